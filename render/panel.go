@@ -1,0 +1,156 @@
+package render
+
+import (
+	"image"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+const (
+	// panelBleed is how far beyond a panel its lines are kept, in units.
+	panelBleed = 16
+	// checkSide is the side of a square of the board behind transparency.
+	checkSide = 8
+)
+
+// A panel shows a view of the plane in a box on the canvas. Its methods take
+// the plane's coordinates; widths and radii stay in the canvas's units.
+type panel struct {
+	canvas *canvas
+	box    r2.Box
+	view   r2.Box
+}
+
+// window is a block that shows view, clipped, with no frame.
+func window(view r2.Box, size r2.Vec, draw func(panel)) block {
+	return block{size, func(c *canvas, corner r2.Vec) {
+		box := boxAt(c.snap(corner), size)
+		c.group("panel", &box, func() { draw(panel{canvas: c, box: box, view: view}) })
+	}}
+}
+
+// plot is a window with a thin frame.
+func plot(view r2.Box, size r2.Vec, draw func(panel)) block {
+	inner := window(view, size, draw)
+	return block{size, func(c *canvas, corner r2.Vec) {
+		inner.draw(c, corner)
+		c.outline(rulePen, boxRing(grown(boxAt(c.snap(corner), size), rulePen.width/2)))
+	}}
+}
+
+// fitView returns a view of the same proportions as size that holds b, with a
+// margin that is a fraction of b's longer side.
+func fitView(b r2.Box, size r2.Vec, margin float64) r2.Box {
+	extent := longerSide(b)
+	if !(extent > 0) {
+		b, extent = grown(b, 0.5), 1
+	}
+	b = grown(b, margin*extent)
+	half := r2.Scale(max(b.Size().X/size.X, b.Size().Y/size.Y)/2, size)
+	return r2.Box{Min: r2.Sub(b.Center(), half), Max: r2.Add(b.Center(), half)}
+}
+
+// at returns the place on the canvas of a point of the plane.
+func (p panel) at(v r2.Vec) r2.Vec {
+	box, view := p.box.Size(), p.view.Size()
+	return r2.Vec{
+		X: p.box.Min.X + (v.X-p.view.Min.X)/view.X*box.X,
+		Y: p.box.Min.Y + (v.Y-p.view.Min.Y)/view.Y*box.Y,
+	}
+}
+
+// scale is the units on the canvas for each unit of the plane, along x.
+func (p panel) scale() float64 { return p.box.Size().X / p.view.Size().X }
+
+// placed maps lines to the canvas, without the parts that are far out of view.
+func (p panel) placed(lines [][]r2.Vec, closed bool) [][]r2.Vec {
+	var shown [][]r2.Vec
+	for _, line := range lines {
+		mapped := make([]r2.Vec, len(line))
+		for k, v := range line {
+			mapped[k] = p.at(v)
+		}
+		if mapped = clippedTo(grown(p.box, panelBleed), mapped, closed); len(mapped) > 0 {
+			shown = append(shown, mapped)
+		}
+	}
+	return shown
+}
+
+func (p panel) stroke(with pen, lines ...[]r2.Vec) { p.canvas.stroke(with, p.placed(lines, false)...) }
+
+func (p panel) outline(with pen, rings ...[]r2.Vec) { p.canvas.outline(with, p.placed(rings, true)...) }
+
+func (p panel) fill(with color.NRGBA, rings ...[]r2.Vec) {
+	p.canvas.fill(with, p.placed(rings, true)...)
+}
+
+func (p panel) arrow(with pen, line ...r2.Vec) {
+	for _, placed := range p.placed([][]r2.Vec{line}, false) {
+		p.canvas.arrow(with, placed)
+	}
+}
+
+func (p panel) marker(v r2.Vec, m marker) {
+	if at := p.at(v); grown(p.box, panelBleed).Contains(at) {
+		p.canvas.marker(at, m)
+	}
+}
+
+// picture draws im with each pixel at its own coordinates, on a chequered board
+// where it is transparent.
+func (p panel) picture(im *image.NRGBA) {
+	if !im.Opaque() {
+		p.board(pixelBox(im.Rect.Dx(), im.Rect.Dy()))
+	}
+	p.layer(im, pixelBox(im.Rect.Dx(), im.Rect.Dy()), false)
+}
+
+// layer stretches im over a region of the plane. Unless it is smooth, it shows
+// its pixels as squares when much enlarged.
+func (p panel) layer(im *image.NRGBA, region r2.Box, smooth bool) {
+	step := r2.Vec{X: region.Size().X / float64(im.Rect.Dx()), Y: region.Size().Y / float64(im.Rect.Dy())}
+	lo, hi := r2.Sub(p.view.Min, region.Min), r2.Sub(p.view.Max, region.Min)
+	seen := image.Rect(
+		int(math.Floor(lo.X/step.X)), int(math.Floor(lo.Y/step.Y)),
+		int(math.Ceil(hi.X/step.X)), int(math.Ceil(hi.Y/step.Y)),
+	).Intersect(image.Rectangle{Max: im.Rect.Size()})
+	if seen.Empty() {
+		return
+	}
+	corner := func(at image.Point) r2.Vec {
+		return p.at(r2.Add(region.Min, r2.Vec{X: float64(at.X) * step.X, Y: float64(at.Y) * step.Y}))
+	}
+	part := &image.NRGBA{
+		Pix:    im.Pix[seen.Min.Y*im.Stride+4*seen.Min.X:],
+		Stride: im.Stride,
+		Rect:   image.Rectangle{Max: seen.Size()},
+	}
+	box := r2.Box{Min: corner(seen.Min), Max: corner(seen.Max)}
+	p.canvas.marks = append(p.canvas.marks, imageMark{box: box, image: part, smooth: smooth})
+}
+
+func (p panel) board(region r2.Box) {
+	box := boundsOf(clippedTo(p.box, []r2.Vec{p.at(region.Min), {X: p.at(region.Max).X, Y: p.at(region.Min).Y},
+		p.at(region.Max), {X: p.at(region.Min).X, Y: p.at(region.Max).Y}}, true))
+	var squares [][]r2.Vec
+	for j := 0; float64(j)*checkSide < box.Size().Y; j++ {
+		for i := j % 2; float64(i)*checkSide < box.Size().X; i += 2 {
+			corner := r2.Add(box.Min, r2.Vec{X: float64(i) * checkSide, Y: float64(j) * checkSide})
+			far := r2.Vec{X: min(corner.X+checkSide, box.Max.X), Y: min(corner.Y+checkSide, box.Max.Y)}
+			squares = append(squares, boxRing(r2.Box{Min: p.canvas.snap(corner), Max: p.canvas.snap(far)}))
+		}
+	}
+	p.canvas.fill(rgb(0xe2e5e9), squares...)
+}
+
+// scaleBar draws a bar of a round length in the panel's lower left corner.
+func (p panel) scaleBar(unit string) {
+	length := roundStep(p.view.Size().X / 6)
+	left := r2.Vec{X: p.box.Min.X + 9, Y: p.box.Max.Y - 9}
+	right := r2.Vec{X: left.X + length*p.scale(), Y: left.Y}
+	p.canvas.stroke(pen{color: white, width: 2, cased: true}, []r2.Vec{left, right})
+	p.canvas.tag(r2.Vec{X: (left.X + right.X) / 2, Y: left.Y - 10}, numberText(length, 3)+unit, 9)
+}
