@@ -108,3 +108,21 @@ func FormatStroke(points ...r2.Vec) string {
 	}
 	return FormatNumbers(numbers...)
 }
+
+// ParsePositive reads one number above 0.
+func ParsePositive(text string) (float64, error) {
+	n, err := parseNumbers(text)
+	if err != nil || len(n) != 1 || n[0] <= 0 {
+		return 0, errors.New("write a number above 0, as in 0.5 or 2")
+	}
+	return n[0], nil
+}
+
+// ParsePage reads a page number.
+func ParsePage(text string) (int, error) {
+	page, err := strconv.Atoi(text)
+	if err != nil || page < 1 {
+		return 0, errors.New("pages count from 1; write a whole number")
+	}
+	return page, nil
+}
