@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -56,10 +57,10 @@ func run(args []string) int {
 	case errors.As(context.Cause(ctx), &stopped):
 		return stopped.report()
 	case !started || errors.As(err, new(usageError)):
-		fmt.Fprintf(os.Stderr, "segment: %s (see %s --help)\n", oneLine(err.Error()), cmd.CommandPath())
+		printError(os.Stderr, fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath()))
 		return exitUsage
 	}
-	fmt.Fprintf(os.Stderr, "segment: %s\n", oneLine(err.Error()))
+	printError(os.Stderr, err)
 	return exitFailed
 }
 
@@ -82,7 +83,7 @@ type interrupt struct{ signal syscall.Signal }
 func (interrupt) Error() string { return "interrupted; no unfinished file was kept" }
 
 func (i interrupt) report() int {
-	fmt.Fprintf(os.Stderr, "segment: %v\n", i)
+	printError(os.Stderr, i)
 	return exitSignal + int(i.signal)
 }
 
@@ -108,6 +109,8 @@ func watchSignals() context.Context {
 	}()
 	return ctx
 }
+
+func printError(w io.Writer, err error) { fmt.Fprintf(w, "segment: %s\n", oneLine(err.Error())) }
 
 // oneLine escapes control characters, which a file's name may hold.
 func oneLine(text string) string {
