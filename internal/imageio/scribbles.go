@@ -1,0 +1,289 @@
+package imageio
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/finsler/finsler/internal/imageio/sample"
+	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/raster"
+)
+
+// The marks.
+const (
+	unmarked   = 0
+	object     = 1
+	background = 2
+)
+
+// The tuning of scribbles. Levels and chromas run from 0 to 255.
+const (
+	// Green is from yellow-green to blue-green; red stops short of orange and pink.
+	greenFrom, greenTo = 70, 165
+	redWithin          = 22
+	// On a plain ground a stroke ends at half of its brush's chroma, held to this range.
+	faintestStroke, surestStroke = 24, 76
+)
+
+const paintAdvice = "paint the object green and the background red, or use the values 1 and 2"
+
+// ReadScribbles reads marks for picture: 1 is object and 2 is background. They
+// are green and red strokes, on anything plain or on the picture itself, or the
+// values 1 and 2. A file with no marks is an error.
+func ReadScribbles(path string, picture *raster.Image, o Options) (*raster.Labels, error) {
+	w, h := picture.Size()
+	sameSize := func(gotW, gotH int) error {
+		advice := "paint on a copy of the picture, and do not crop or resize it"
+		switch {
+		case gotW == w && gotH == h:
+			return nil
+		case gotW == h && gotH == w:
+			advice = "one of them is turned, perhaps by an orientation tag that the editor ignored: rotate the scribbles to match the picture as a viewer shows it"
+		}
+		return fmt.Errorf("the scribbles are %dx%d but the picture is %dx%d; %s", gotW, gotH, w, h, advice)
+	}
+	return readStored(path, o, sameSize, func(s stored) (*raster.Labels, error) { return scribbles(s, picture) })
+}
+
+func scribbles(s stored, picture *raster.Image) (*raster.Labels, error) {
+	if s.Model == sample.Indexed && marksByIndex(s) {
+		s = s.indices()
+	}
+	if s.Model == sample.Grey {
+		return numberedMarks(s)
+	}
+	marks := raster.NewLabels(s.size())
+	paint := paintingOf(s)
+	if !slices.ContainsFunc(paint.pix, func(c rgb) bool { return c[0] > background || c != rgb{c[0], c[0], c[0]} }) {
+		for i, c := range paint.pix { // the values 1 and 2, saved in colour
+			marks.Pix[i] = uint16(c[0])
+		}
+	} else if under, err := underlayOf(paint, picture); err != nil {
+		return nil, err
+	} else if under != nil {
+		under.findMarks(marks)
+	} else {
+		paint.findMarks(marks)
+	}
+	if !slices.ContainsFunc(marks.Pix, func(mark uint16) bool { return mark != unmarked }) {
+		return nil, fmt.Errorf("no green or red marks: %s; %s", paint.describe(s, picture), paintAdvice)
+	}
+	return marks, nil
+}
+
+// marksByIndex reports whether a palette's indices are the marks. Colours come
+// first, because editors order a palette as they please.
+func marksByIndex(s stored) bool {
+	var used [background + 1]bool
+	row := make([]float32, s.W)
+	for y := range s.H {
+		sample.Row(row, &s.Array, y, 0)
+		for _, index := range row {
+			if index > background {
+				return false
+			}
+			used[int(index)] = true
+		}
+	}
+	colour := func(index int) rgb { c := s.Entry(index); return rgb{c.R, c.G, c.B} }
+	// Labelling tools write PASCAL VOC's palette, which happens to start red, green.
+	if colour(1) == (rgb{128, 0, 0}) && colour(2) == (rgb{0, 128, 0}) && colour(3) == (rgb{128, 128, 0}) {
+		return true
+	}
+	grounds, numbers := 0, true
+	for index, isUsed := range used {
+		if c := colour(index); isUsed && (s.Entry(index).A == 0 || c.mark() == unmarked) {
+			grounds++
+			numbers = numbers && max(c[0], c[1], c[2]) <= background
+		}
+	}
+	// Index 0 must be the ground, not a stroke that happens to come first.
+	first := s.Entry(0).A == 0 || colour(0).mark() == unmarked
+	return grounds > 1 && !numbers && first && (used[background] || s.Entry(object).A > 0 && commonest(s.indices()) == 0)
+}
+
+func commonest(s stored) float32 {
+	counts := map[float32]int{}
+	scatter(s.W, s.H, toneSamples, func(x, y int) { counts[float32(s.Type.Value(s.From(x, y, 0)))]++ })
+	return byCount(counts, cmp.Compare[float32])[0]
+}
+
+// byCount lists the keys, commonest first.
+func byCount[K comparable](counts map[K]int, compare func(K, K) int) []K {
+	return slices.SortedFunc(maps.Keys(counts), func(a, b K) int { return cmp.Or(counts[b]-counts[a], compare(a, b)) })
+}
+
+// numberedMarks reads a grey file, whose values must be the marks themselves.
+func numberedMarks(s stored) (*raster.Labels, error) {
+	const other = background + 1
+	w, h := s.size()
+	marks := &raster.Labels{W: w, H: h, Pix: plane(s, s.Counting(1), func(v, _, _, alpha float32) uint16 {
+		switch {
+		case alpha == 0 || isNaN(v):
+			return unmarked
+		case v == unmarked || v == object || v == background:
+			return uint16(v)
+		}
+		return other
+	})}
+	var counts [other + 1]int
+	for _, mark := range marks.Pix {
+		counts[mark]++
+	}
+	// In black and white, a mostly white file is dark strokes on paper.
+	paper := s.White == 1 && counts[background] == 0 && counts[object] > counts[unmarked]
+	if counts[other] > 0 || paper || counts[unmarked] == len(marks.Pix) {
+		return nil, fmt.Errorf("no marks: it is grey, with %s; %s", describeValues(plane(s, s.Counting(1), visible)), paintAdvice)
+	}
+	return marks, nil
+}
+
+func visible(v, _, _, alpha float32) float32 {
+	if alpha < 0.5 || isNaN(v) {
+		return 0
+	}
+	return v + 0 // never -0
+}
+
+func describeValues(values []float32) string {
+	const listed = 6
+	var distinct []float32
+	for _, v := range values {
+		if !slices.Contains(distinct, v) {
+			if distinct = append(distinct, v); len(distinct) > listed {
+				return fmt.Sprintf("many values from %g to %g", slices.Min(values), slices.Max(values))
+			}
+		}
+	}
+	slices.Sort(distinct)
+	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(distinct), "[]"), " ", ", ")
+	if len(distinct) == 1 {
+		return "only the value " + list
+	}
+	return "the values " + list
+}
+
+// rgb is a colour as it looks over black.
+type rgb [3]uint8
+
+func (c rgb) chroma() int { return int(max(c[0], c[1], c[2]) - min(c[0], c[1], c[2])) }
+
+func (c rgb) distance(d rgb) int {
+	gap := func(k int) int { return max(int(c[k])-int(d[k]), int(d[k])-int(c[k])) }
+	return max(gap(0), gap(1), gap(2))
+}
+
+// hue is in degrees from -60 to 300, with red at 0. The colour must have chroma.
+func (c rgb) hue() int {
+	r, g, b := int(c[0]), int(c[1]), int(c[2])
+	switch max(r, g, b) {
+	case r:
+		return 60 * (g - b) / c.chroma()
+	case g:
+		return 120 + 60*(b-r)/c.chroma()
+	}
+	return 240 + 60*(r-g)/c.chroma()
+}
+
+// mark is what a stroke of this colour means.
+func (c rgb) mark() uint16 {
+	if c.chroma() < faintestStroke {
+		return unmarked
+	}
+	switch hue := c.hue(); {
+	case hue >= greenFrom && hue <= greenTo:
+		return object
+	case hue >= -redWithin && hue <= redWithin:
+		return background
+	}
+	return unmarked
+}
+
+func (c rgb) name() string {
+	if c.chroma() < faintestStroke {
+		return [...]string{"black", "grey", "grey", "grey", "white"}[int(c[1])*5/256]
+	}
+	if mark := c.mark(); mark != unmarked {
+		return [...]string{object: "green", background: "red"}[mark]
+	}
+	ends := []int{0, 45, greenTo, 195, 260, 301}
+	return []string{"pink", "orange", "yellow", "cyan", "blue", "purple"}[slices.IndexFunc(ends, func(end int) bool { return c.hue() < end })]
+}
+
+// painting is a file of scribbles in colour.
+type painting struct {
+	w, h  int
+	pix   []rgb
+	lossy bool
+}
+
+func paintingOf(s stored) *painting {
+	w, h := s.size()
+	scale := s.Nominal()
+	// An array of wide numbers holds bytes or fractions, not its type's whole range.
+	if s.Model == sample.RGB && s.Type.Size > 2 {
+		if top := slices.Max(plane(s, s.Counting(1), func(r, g, b, _ float32) float32 { return max(r, g, b) })); top > 1 && top <= 255 {
+			scale = s.Counting(255)
+		}
+	}
+	return &painting{w, h, plane(s, scale, overBlack), s.Lossy}
+}
+
+func overBlack(r, g, b, alpha float32) rgb {
+	alpha = min(alpha, 1)
+	return rgb{sample.ToByte(r * alpha), sample.ToByte(g * alpha), sample.ToByte(b * alpha)}
+}
+
+// findMarks reads strokes on a ground that has no green or red of its own.
+func (p *painting) findMarks(marks *raster.Labels) {
+	parallel.Rows(p.w, p.h, func(y0, y1 int) {
+		for i := y0 * p.w; i < y1*p.w; i++ {
+			marks.Pix[i] = p.pix[i].mark()
+		}
+	})
+	var brush [background + 1]int
+	for i, mark := range marks.Pix {
+		if mark != unmarked {
+			brush[mark] = max(brush[mark], p.pix[i].chroma())
+		}
+	}
+	// Compression leaves a faint trace of the other colour beside a stroke.
+	if strongest := max(brush[object], brush[background]); p.lossy {
+		brush[object], brush[background] = max(brush[object], strongest*2/3), max(brush[background], strongest*2/3)
+	}
+	for i, mark := range marks.Pix {
+		if mark != unmarked && p.pix[i].chroma() < min(brush[mark]/2, surestStroke) {
+			marks.Pix[i] = unmarked
+		}
+	}
+}
+
+// describe says what a file without marks holds.
+func (p *painting) describe(s stored, picture *raster.Image) string {
+	if s.HasAlpha() && slices.Max(plane(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0 {
+		return "it is wholly transparent"
+	}
+	same, counts := 0, map[string]int{}
+	for i, c := range p.pix {
+		if c.distance(colourAt(picture, i)) <= sameColour {
+			same++
+		} else if i == 0 || c != p.pix[i-1] {
+			counts[c.name()]++
+		}
+	}
+	names := byCount(counts, strings.Compare)
+	found := strings.Join(names[:min(len(names), 3)], ", ")
+	switch {
+	case len(names) == 0 || same >= len(p.pix)-len(p.pix)/1000:
+		return "it looks the same as the picture"
+	case same > len(p.pix)/2:
+		return "it is the picture, with changes in " + found
+	}
+	return "it holds " + found
+}
+
+var errOtherPicture = errors.New("this is neither strokes on a plain ground nor the picture with strokes on it; " + paintAdvice)
