@@ -1,0 +1,253 @@
+package fastmarch
+
+// A geodesic is traced from its far end, against the headings with which the
+// front reached each node. They are upwind, so unlike a gradient they never
+// straddle a wall or the meeting of two fronts. Where they stall, the trace
+// follows the steps of the march itself, which always end at a source. The cost
+// is O(length).
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+// Geodesic returns the shortest path between p and its nearest source, in the
+// direction of travel: it ends at p, or starts there after a backward solve.
+// Its points are at most a pixel apart. The error wraps ErrUnreachable if no
+// front reached p.
+func (f *Field) Geodesic(p r2.Vec) ([]r2.Vec, error) {
+	if !f.covers(p) {
+		return nil, f.outsideError("target", p)
+	}
+	home := f.pixelOf(p)
+	if isWall(f.nodes[home.index].cost) {
+		return nil, wallError("target", p)
+	}
+	if !f.reached(home.index) {
+		return nil, fmt.Errorf("target %g,%g is %w: walls or the distance limit cut it off from every source", p.X, p.Y, ErrUnreachable)
+	}
+	t := trace{Field: f, points: []r2.Vec{p}, lowest: home, headings: map[int]r2.Vec{}}
+	for !t.flow() && !t.hop() {
+	}
+	slices.Reverse(t.points)
+	if t.hopped {
+		t.ease()
+	}
+	if f.sense < 0 {
+		slices.Reverse(t.points)
+	}
+	return t.points, nil
+}
+
+// trace is a geodesic being followed back to its source.
+type trace struct {
+	*Field
+	points []r2.Vec
+	// lowest is the pixel of least distance so far; points[mark] lies in it.
+	lowest   pixel
+	mark     int
+	hopped   bool
+	headings map[int]r2.Vec
+}
+
+func (t *trace) last() r2.Vec { return t.points[len(t.points)-1] }
+
+// lineTo adds a straight line.
+func (t *trace) lineTo(p r2.Vec) {
+	from := t.last()
+	parts := math.Ceil(r2.Norm(r2.Sub(p, from)) / stride)
+	for k := 1.0; k < parts; k++ {
+		t.points = append(t.points, mix(from, p, k/parts))
+	}
+	t.points = append(t.points, p)
+}
+
+// flow follows the headings until they stall, and reports whether they led to
+// the source. If not, it leaves the trace in the lowest pixel.
+func (t *trace) flow() bool {
+	patience := int(4 * float64(t.reach+1) / stride)
+	for len(t.points)-t.mark <= patience {
+		p := t.last()
+		if t.finish(p) {
+			return true
+		}
+		next, ok := t.stepFrom(p)
+		if !ok {
+			break
+		}
+		t.points = append(t.points, next)
+		if q := t.pixelOf(next); t.nodes[q.index].u < t.nodes[t.lowest.index].u {
+			t.lowest, t.mark = q, len(t.points)-1
+		}
+	}
+	t.points = t.points[:t.mark+1]
+	return false
+}
+
+// finish goes straight to the source if that is the shortest way.
+func (t *trace) finish(p r2.Vec) bool {
+	home := t.pixelOf(p)
+	n, s := &t.nodes[home.index], t.sourceOf(home.index)
+	straight := n.flags&exact != 0 && t.inView(s, p)
+	if !straight && n.via.step() == fromSource {
+		straight = t.ray(s.at, p) <= n.u-s.start+t.ray(home.centre(), p)
+	}
+	if !straight || !t.clear(s.at, p) {
+		return false
+	}
+	t.lineTo(s.at)
+	return true
+}
+
+// stepFrom takes one step of the midpoint method, or slides along what blocks it.
+func (t *trace) stepFrom(p r2.Vec) (r2.Vec, bool) {
+	heading := t.heading(p)
+	if middle := r2.Sub(p, r2.Scale(stride/2, heading)); t.open(p, middle) {
+		heading = t.heading(middle)
+	}
+	next := r2.Sub(p, r2.Scale(stride, heading))
+	// The front never came from beyond the outer pixel centres.
+	next.X = min(max(next.X, min(p.X, 0)), max(p.X, float64(t.w-1)))
+	next.Y = min(max(next.Y, min(p.Y, 0)), max(p.Y, float64(t.h-1)))
+	for _, q := range []r2.Vec{next, {X: next.X, Y: p.Y}, {X: p.X, Y: next.Y}} {
+		if r2.Norm(r2.Sub(q, p)) > stride/4 && t.open(p, q) {
+			return q, true
+		}
+	}
+	return p, false
+}
+
+// open reports whether the trace may go from p to q: among reached pixels,
+// clear of walls, and not through one that is dearer than both its ends' worth.
+func (t *trace) open(p, q r2.Vec) bool {
+	if !t.covers(q) || !t.reached(t.pixelOf(q).index) || !t.clear(p, q) {
+		return false
+	}
+	home := t.pixelOf(p)
+	here := &t.nodes[home.index]
+	for part := range pieces(p, q, home.x, home.y) {
+		n := &t.nodes[part.y*t.w+part.x]
+		if n.cost > dearRatio*here.cost && n.u > here.u || part.cornered && t.squeezeInto(part) > float64(here.cost) {
+			return false
+		}
+	}
+	return true
+}
+
+// clear reports whether the line from a to b keeps its clearance from walls,
+// except at its ends, which a caller may have put nearer.
+func (t *trace) clear(a, b r2.Vec) bool {
+	start := t.pixelOf(a)
+	for part := range pieces(a, b, start.x, start.y) {
+		if !t.holds(part.x, part.y) || isWall(t.nodes[part.y*t.w+part.x].cost) {
+			return false
+		}
+		if entry := mix(a, b, part.begin); part.begin > 0 && t.nudge(entry) != entry {
+			return false
+		}
+	}
+	return true
+}
+
+// nudge moves p away from a wall that it is within the clearance of.
+func (t *trace) nudge(p r2.Vec) r2.Vec {
+	for q := range t.around(p, 1) {
+		away := r2.Sub(p, q.centre())
+		if isWall(t.nodes[q.index].cost) && max(math.Abs(away.X), math.Abs(away.Y)) < 0.5+clearance {
+			return r2.Add(p, r2.Scale(4*clearance, away))
+		}
+	}
+	return p
+}
+
+// heading blends the headings of the nodes around p that agree with the nearest.
+func (t *trace) heading(p r2.Vec) r2.Vec {
+	home := t.pixelOf(p)
+	own := t.headingAt(home)
+	sum := r2.Scale(1e-9, own)
+	for q := range t.around(p, 1) {
+		if !t.reached(q.index) || t.nodes[q.index].cost > dearRatio*t.nodes[home.index].cost {
+			continue
+		}
+		if h := t.headingAt(q); r2.Dot(h, own) > agreement {
+			sum = r2.Add(sum, r2.Scale((1-math.Abs(p.X-float64(q.x)))*(1-math.Abs(p.Y-float64(q.y))), h))
+		}
+	}
+	return unit(sum)
+}
+
+func (t *trace) headingAt(p pixel) r2.Vec {
+	h, known := t.headings[p.index]
+	if known {
+		return h
+	}
+	if n := &t.nodes[p.index]; n.flags&exact != 0 || n.via.step() == fromSource {
+		h = r2.Sub(p.centre(), t.sourceOf(p.index).at)
+	} else {
+		best := t.arrival(p)
+		h = best.heading()
+	}
+	t.headings[p.index] = unit(h)
+	return unit(h)
+}
+
+func unit(v r2.Vec) r2.Vec {
+	if v == (r2.Vec{}) {
+		return v
+	}
+	return r2.Unit(v)
+}
+
+// hop follows the march's own steps to a lower pixel, and reports whether they
+// led to the source.
+func (t *trace) hop() bool {
+	t.hopped = true
+	p := t.lowest
+	if t.last() != p.centre() {
+		t.lineTo(p.centre())
+	}
+	for level := t.nodes[p.index].u; t.nodes[p.index].u >= level; {
+		via := t.nodes[p.index].via.step()
+		if via == fromSource {
+			t.skirtTo(t.sourceOf(p.index).at)
+			return true
+		}
+		p = t.pixelAt(p.index - t.steps[via].offset)
+		t.skirtTo(p.centre())
+	}
+	t.lowest, t.mark = p, len(t.points)-1
+	return false
+}
+
+// skirtTo adds a straight line that bends round the corners of walls it grazes.
+func (t *trace) skirtTo(b r2.Vec) {
+	a := t.last()
+	start := t.pixelOf(a)
+	for part := range pieces(a, b, start.x, start.y) {
+		if corner := mix(a, b, part.begin); part.cornered && t.nudge(corner) != corner {
+			t.lineTo(t.nudge(corner))
+		}
+	}
+	t.lineTo(b)
+}
+
+// ease rounds the corners that hops leave, wherever that makes the path no
+// dearer. The points are in the order of the march.
+func (t *trace) ease() {
+	points := t.points
+	for range smoothingPasses {
+		for k := 1; k < len(points)-1; k++ {
+			a, old, b := points[k-1], points[k], points[k+1]
+			eased := mix(old, mix(a, b, 0.5), 0.5)
+			if r2.Norm2(r2.Sub(eased, old)) < 1e-6 || t.nudge(eased) != eased || !t.clear(a, eased) || !t.clear(eased, b) {
+				continue
+			}
+			if t.ray(a, eased)+t.ray(eased, b) <= (t.ray(a, old)+t.ray(old, b))*(1+1e-9) {
+				points[k] = eased
+			}
+		}
+	}
+}

@@ -1,0 +1,113 @@
+package fastmarch
+
+// The queue is a radix heap (Ahuja, Mehlhorn, Orlin and Tarjan, 1990) with
+// digits of eight bits, over distances cut into buckets. A bucket is narrower
+// than the least gap between a node and those that it depends on, so its nodes
+// may settle in any order. An entry costs O(1): it moves down at most once for
+// each digit, and not at all where the cost is within a hundred times the least.
+
+import (
+	"math"
+	"math/bits"
+)
+
+const (
+	digitBits = 8
+	digits    = 1 << digitBits
+	levels    = 64 / digitBits
+	// chunkWords is the size of a bucket's unit of storage: a link to the
+	// chunk before it, then node indices.
+	chunkWords = 64
+)
+
+type queue struct {
+	perBucket float64 // buckets in one unit of distance
+	current   uint64  // the key being served
+	// tails holds each bucket's next free word in pool, or 0 if it is empty.
+	tails    [levels * digits]uint32
+	occupied [levels * digits / 64]uint64
+	pool     []int32
+	free     uint32 // the first unused chunk, or 0
+	batch    [chunkWords]int32
+}
+
+// reset empties the queue, and makes room for about this many entries.
+func (q *queue) reset(bucketWidth float64, entries int) {
+	pool := q.pool
+	if words := entries + 2*digits*chunkWords; cap(pool) < words {
+		pool = make([]int32, 0, words)
+	}
+	// Chunk 0 stays unused, so that 0 can mean none.
+	*q = queue{perBucket: 1 / bucketWidth, pool: pool[:chunkWords]}
+	q.current = q.key(0)
+}
+
+// key counts buckets in the mantissa of a float. Past 2^52 of them the
+// exponent takes over, so no contrast of costs overflows it.
+func (q *queue) key(u float64) uint64 { return math.Float64bits(u*q.perBucket + (1 << 52)) }
+
+func (q *queue) push(index int32, u float64) {
+	key := max(q.key(u), q.current)
+	level := uint(bits.Len64(key^q.current|1)-1) / digitBits
+	bucket := (level*digits + uint(key>>(level*digitBits%64))%digits) % (levels * digits)
+	tail := q.tails[bucket]
+	if tail%chunkWords == 0 {
+		tail = q.extend(bucket)
+	}
+	q.pool[tail] = index
+	q.tails[bucket] = tail + 1
+}
+
+// extend gives a bucket a new chunk, and returns its first free word.
+func (q *queue) extend(bucket uint) uint32 {
+	chunk := q.free
+	if chunk != 0 {
+		q.free = uint32(q.pool[chunk])
+	} else {
+		chunk = uint32(len(q.pool))
+		q.pool = append(q.pool, q.batch[:]...)
+	}
+	q.pool[chunk] = int32(q.tails[bucket])
+	q.occupied[bucket/64] |= 1 << (bucket % 64)
+	return chunk + 1
+}
+
+// pop removes some entries of the lowest bucket and returns them, or nil if
+// none is left. They may be stale. The slice is valid until the next pop.
+func (q *queue) pop(nodes []node) []int32 {
+	for word := 0; word < len(q.occupied); {
+		if q.occupied[word] == 0 {
+			word++
+			continue
+		}
+		bucket := uint(word*64 + bits.TrailingZeros64(q.occupied[word]))
+		shift := bucket / digits * digitBits
+		q.current = (q.current>>shift&^(digits-1) | uint64(bucket%digits)) << shift
+		if bucket < digits {
+			return q.take(bucket)
+		}
+		for q.tails[bucket] != 0 {
+			for _, index := range q.take(bucket) {
+				if n := &nodes[index]; n.flags&settled == 0 {
+					q.push(index, n.u)
+				}
+			}
+		}
+		word = 0
+	}
+	return nil
+}
+
+// take moves a bucket's last chunk into the batch.
+func (q *queue) take(bucket uint) []int32 {
+	tail := q.tails[bucket]
+	chunk := (tail - 1) &^ (chunkWords - 1)
+	count := copy(q.batch[:], q.pool[chunk+1:tail])
+	q.tails[bucket] = uint32(q.pool[chunk])
+	if q.tails[bucket] == 0 {
+		q.occupied[bucket/64] &^= 1 << (bucket % 64)
+	}
+	q.pool[chunk] = int32(q.free)
+	q.free = chunk
+	return q.batch[:count]
+}

@@ -1,0 +1,168 @@
+package fastmarch
+
+// The cost of straight moves: the stencil's steps, and rays between any two
+// points. Both visit every pixel under the move, so neither jumps a wall or a
+// thin dear line.
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+// piece is the part of a ray in one pixel, from begin to end as shares of the ray.
+type piece struct {
+	x, y       int
+	begin, end float64
+	// cornered says that the ray came in through a corner, by the move fromX, fromY.
+	cornered     bool
+	fromX, fromY int
+}
+
+// pieces yields the pixels under the ray from a, which is in pixel (x,y), to b.
+func pieces(a, b r2.Vec, x, y int) func(yield func(piece) bool) {
+	return func(yield func(piece) bool) {
+		const tie = 1e-11
+		stepX, nextX, perX := gridLines(a.X, b.X, x)
+		stepY, nextY, perY := gridLines(a.Y, b.Y, y)
+		p := piece{x: x, y: y, fromX: stepX, fromY: stepY}
+		for {
+			p.end = lesser(nextX, nextY)
+			if p.end > 1-tie {
+				p.end = 1
+			}
+			if !yield(p) || p.end == 1 {
+				return
+			}
+			crossX, crossY := nextX <= p.end+tie, nextY <= p.end+tie
+			if crossX {
+				p.x, nextX = p.x+stepX, nextX+perX
+			}
+			if crossY {
+				p.y, nextY = p.y+stepY, nextY+perY
+			}
+			p.begin, p.cornered = p.end, crossX && crossY
+		}
+	}
+}
+
+// gridLines describes where a coordinate, going from a in pixel n to b, crosses
+// the edges of pixels: its direction, the first crossing, and their spacing.
+func gridLines(a, b float64, n int) (direction int, first, spacing float64) {
+	switch {
+	case b > a:
+		return 1, (float64(n) + 0.5 - a) / (b - a), 1 / (b - a)
+	case b < a:
+		return -1, (a - float64(n) + 0.5) / (a - b), 1 / (a - b)
+	}
+	return 0, inf, inf
+}
+
+// squeeze is the extra cost of passing through a corner between two dearer
+// pixels. Without it a diagonal line one pixel thick would be free to cross.
+func squeeze(from, to, left, right float32) float64 {
+	extra := lesser(float64(left), float64(right)) - greater(float64(from), float64(to))
+	if extra > 0 {
+		return extra
+	}
+	return 0
+}
+
+// driftAt returns the drift of a pixel, as the march sees it.
+func (f *Field) driftAt(index int) r2.Vec {
+	if f.driftX == nil {
+		return r2.Vec{}
+	}
+	return r2.Vec{X: f.sense * float64(f.driftX[index]), Y: f.sense * float64(f.driftY[index])}
+}
+
+// price returns the mean cost under step e from a pixel, and what the step
+// costs in all. Through a wall, neither is below +Inf.
+func (f *Field) price(from int, e *step) (mean, total float64) {
+	nodes := f.nodes
+	a, b := float64(nodes[from].cost)*e.endShare, float64(nodes[from+e.offset].cost)*e.endShare
+	mean = a + b
+	var pull float64
+	if f.driftX != nil {
+		pull = a*f.along(from, e) + b*f.along(from+e.offset, e)
+	}
+	for _, c := range e.between {
+		part := float64(nodes[from+c.offset].cost) * c.share
+		mean += part
+		if f.driftX != nil {
+			pull += part * f.along(from+c.offset, e)
+		}
+	}
+	if e.cornered {
+		c := &e.corner
+		mean += e.endShare * squeeze(nodes[from+c[0]].cost, nodes[from+c[1]].cost, nodes[from+c[2]].cost, nodes[from+c[3]].cost)
+	}
+	return mean, mean*e.length - pull*f.sense
+}
+
+func (f *Field) along(index int, e *step) float64 {
+	return float64(f.driftX[index])*e.v.X + float64(f.driftY[index])*e.v.Y
+}
+
+// ray returns the cost of marching straight from a to b, or +Inf.
+func (f *Field) ray(a, b r2.Vec) float64 {
+	v := r2.Sub(b, a)
+	length, total := f.shape.F(v), 0.0
+	start := f.pixelOf(a)
+	for p := range pieces(a, b, start.x, start.y) {
+		here := f.pixel(p.x, p.y)
+		if !f.holds(p.x, p.y) || isWall(f.nodes[here.index].cost) {
+			return inf
+		}
+		cost := f.costNear(here, mix(a, b, (p.begin+p.end)/2))
+		total += cost * (p.end - p.begin) * (length - r2.Dot(f.driftAt(here.index), v))
+		if p.cornered {
+			total += f.squeezeInto(p) * length / (2 * max(math.Abs(v.X), math.Abs(v.Y)))
+		}
+	}
+	return total
+}
+
+func (f *Field) squeezeInto(p piece) float64 {
+	cost := func(x, y int) float32 { return f.nodes[y*f.w+x].cost }
+	return squeeze(cost(p.x-p.fromX, p.y-p.fromY), cost(p.x, p.y), cost(p.x-p.fromX, p.y), cost(p.x, p.y-p.fromY))
+}
+
+// costNear returns the cost at a point p of a pixel. The pixel's slope is
+// limited, so the cost is second-order where it is smooth and flat beside a jump.
+func (f *Field) costNear(in pixel, p r2.Vec) float64 {
+	cost := float64(f.nodes[in.index].cost)
+	slope := func(offset int) float64 {
+		before, after := cost-float64(f.nodes[in.index-offset].cost), float64(f.nodes[in.index+offset].cost)-cost
+		if product := before * after; product > 0 && product < inf {
+			return 2 * product / (before + after)
+		}
+		return 0
+	}
+	value := cost
+	if in.x > 0 && in.x < f.w-1 {
+		value += slope(1) * (p.X - float64(in.x))
+	}
+	if in.y > 0 && in.y < f.h-1 {
+		value += slope(f.w) * (p.Y - float64(in.y))
+	}
+	return greater(value, cost/4)
+}
+
+// sameMetric reports whether two pixels have one cost and one drift.
+func (f *Field) sameMetric(i, j int) bool {
+	return f.nodes[i].cost == f.nodes[j].cost && f.driftAt(i) == f.driftAt(j)
+}
+
+// inView reports whether the metric is that of the source all the way to p.
+func (f *Field) inView(s *source, p r2.Vec) bool {
+	if f.uniform {
+		return true
+	}
+	for part := range pieces(s.at, p, s.pixel.x, s.pixel.y) {
+		if !f.holds(part.x, part.y) || !f.sameMetric(part.y*f.w+part.x, s.pixel.index) || part.cornered && f.squeezeInto(part) > 0 {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,144 @@
+package fastmarch
+
+// A front may reach a node from between two parents. With a and b the steps
+// from them, and A and B the distances on arrival along each, that way gives
+//
+//	min over t of (1-t) A + t B - cost * sag(t),
+//	sag(t) = (1-t) F(a) + t F(b) - F((1-t) a + t b).
+//
+// A drift is linear in the step, so it enters A and B but not the sag. The
+// minimum has a closed form for an ellipse. For other shapes the sag is a
+// polygon, fitted once, and a table finds the best of its knots.
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/wulff"
+)
+
+// sector is the fan of directions between two steps.
+type sector struct {
+	ends   [2]*step
+	halves [2]*sector
+	// slope[i] is how fast the sag grows away from end i.
+	slope [2]float64
+	// The sector is acute while <drift, ends[i]> <= driftLimit[i] for both ends.
+	driftLimit [2]float64
+
+	// For an ellipse, in its Euclidean norm: the lengths of the ends, the square
+	// of the chord between them, the t nearest the origin, and height over chord.
+	norm                  [2]float64
+	chord2, foot, upright float64
+
+	// For other shapes: the sag's knots, and the first that can be best for
+	// each of equal ranges of B-A.
+	knots     []knot
+	firstKnot []uint16
+	perRange  float64
+}
+
+type knot struct{ t, sag float64 }
+
+func newSector(shape wulff.Shape, a, b *step, margin float64) *sector {
+	c := &sector{ends: [2]*step{a, b}}
+	for i := range c.ends {
+		other := c.ends[1-i]
+		// Just inside the sector, in case the end points at a corner of the shape.
+		_, gradient, _ := shape.Derivatives(c.direction(math.Abs(float64(i) - 1e-12)))
+		lead := r2.Dot(gradient, other.v)
+		c.slope[i] = max(other.length-lead, 0)
+		c.driftLimit[1-i] = (lead - margin*other.length) / (1 - margin)
+	}
+	if xx, xy, yy, _, ok := shape.AsEllipse(); ok {
+		dot := func(p, q r2.Vec) float64 { return xx*p.X*q.X + xy*(p.X*q.Y+p.Y*q.X) + yy*p.Y*q.Y }
+		chord := r2.Sub(b.v, a.v)
+		c.norm = [2]float64{math.Sqrt(dot(a.v, a.v)), math.Sqrt(dot(b.v, b.v))}
+		c.chord2 = dot(chord, chord)
+		c.foot = -dot(a.v, chord) / c.chord2
+		c.upright = math.Sqrt(max(xx*yy-xy*xy, 0)) / c.chord2
+	} else {
+		c.tabulate(shape)
+	}
+	return c
+}
+
+func (c *sector) direction(t float64) r2.Vec { return mix(c.ends[0].v, c.ends[1].v, t) }
+
+func mix(a, b r2.Vec, t float64) r2.Vec { return r2.Add(a, r2.Scale(t, r2.Sub(b, a))) }
+
+func (c *sector) acuteUnder(drift r2.Vec) bool {
+	return r2.Dot(drift, c.ends[0].v) <= c.driftLimit[0] && r2.Dot(drift, c.ends[1].v) <= c.driftLimit[1]
+}
+
+// tabulate fits the sag by the sandwich method: it adds a knot where the
+// tangents at two knots meet, which lands on a polygon's corners exactly.
+func (c *sector) tabulate(shape wulff.Shape) {
+	a, b := c.ends[0], c.ends[1]
+	tolerance := sagTolerance * min(a.length, b.length)
+	var fit func(lo, hi knot, loSlope, hiSlope float64, depth int)
+	fit = func(lo, hi knot, loSlope, hiSlope float64, depth int) {
+		chordSlope := (hi.sag - lo.sag) / (hi.t - lo.t)
+		t := lo.t + (hi.t-lo.t)*(chordSlope-hiSlope)/(loSlope-hiSlope)
+		if depth == 0 || !(t > lo.t && t < hi.t && (loSlope-chordSlope)*(t-lo.t) > tolerance) {
+			c.knots = append(c.knots, hi)
+			return
+		}
+		length, gradient, _ := shape.Derivatives(c.direction(t))
+		middle := knot{t, a.length + t*(b.length-a.length) - length}
+		slope := b.length - a.length - r2.Dot(gradient, r2.Sub(b.v, a.v))
+		fit(lo, middle, loSlope, slope, depth-1)
+		fit(middle, hi, slope, hiSlope, depth-1)
+	}
+	const maxDepth = 14 // keeps the knots countable in a uint16
+	c.knots = []knot{{}}
+	fit(knot{}, knot{t: 1}, c.slope[0], -c.slope[1], maxDepth)
+
+	ranges := 2 * len(c.knots)
+	c.perRange = float64(ranges) / max(c.slope[0]+c.slope[1], tolerance)
+	c.firstKnot = make([]uint16, ranges+1)
+	best := 0
+	for k := range c.firstKnot {
+		best = c.climb(best, c.slope[0]-float64(k)/c.perRange)
+		c.firstKnot[k] = uint16(best)
+	}
+}
+
+// climb returns the best knot for (B-A)/cost = rise, which is k or a later one.
+func (c *sector) climb(k int, rise float64) int {
+	for k+1 < len(c.knots) && (c.knots[k+1].t-c.knots[k].t)*rise < c.knots[k+1].sag-c.knots[k].sag {
+		k++
+	}
+	return k
+}
+
+func (c *sector) bestKnot(rise float64) knot {
+	cell := min(uint(int((c.slope[0]-rise)*c.perRange)), uint(len(c.firstKnot)-1))
+	return c.knots[c.climb(int(c.firstKnot[cell]), rise)]
+}
+
+// inside reports whether the best way lies strictly between the ends.
+func (c *sector) inside(a, b, cost float64) bool {
+	return b-a < cost*c.slope[0] && a-b < cost*c.slope[1]
+}
+
+// solve returns the distance by the best way, given that it is inside.
+func (c *sector) solve(a, b, cost float64) float64 {
+	if c.knots != nil {
+		k := c.bestKnot((b - a) / cost)
+		return a + k.t*(b-a) - cost*k.sag
+	}
+	rise := b - a - cost*(c.norm[1]-c.norm[0])
+	return a - cost*c.norm[0] + c.foot*rise + c.upright*math.Sqrt(math.Abs(cost*cost*c.chord2-rise*rise))
+}
+
+// heading returns the direction of the best way, given that it is inside.
+func (c *sector) heading(a, b, cost float64) r2.Vec {
+	if c.knots != nil {
+		return c.direction(c.bestKnot((b - a) / cost).t)
+	}
+	rise := (b-a)/cost - (c.norm[1] - c.norm[0])
+	t := c.foot - c.upright*rise/math.Sqrt(max(c.chord2-rise*rise, math.SmallestNonzeroFloat64))
+	return c.direction(min(max(t, 0), 1))
+}
