@@ -75,22 +75,13 @@ func TestSimplifyKeepsTopologyAndTolerance(t *testing.T) {
 			checkNesting(t, simple)
 			for r, ring := range o.Rings {
 				for _, p := range ring.Points {
-					if d := distanceToRing(p, simple.Rings[r]); d > tolerance+1e-9 {
+					if d := (Object{Rings: simple.Rings[r : r+1]}).distanceTo(p); d > tolerance+1e-9 {
 						t.Fatalf("a point moved %v, past the tolerance %v", d, tolerance)
 					}
 				}
 			}
 		}
 	}
-}
-
-func distanceToRing(p r2.Vec, ring Ring) float64 {
-	nearest := math.Inf(1)
-	for i := range ring.Points {
-		from, to := ring.side(i)
-		nearest = min(nearest, distanceToSide(p, from, to))
-	}
-	return nearest
 }
 
 func TestUntangleKeepsTheLargerLoop(t *testing.T) {

@@ -1,0 +1,151 @@
+package contour
+
+import (
+	"math"
+
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/raster"
+)
+
+// canvas is a working copy of part of the picture, with what the solvers read from it.
+type canvas struct {
+	*task
+	frame
+	colour []*raster.Grid
+	// contrast is the length of the colour gradient, in units of its mean.
+	contrast *raster.Grid
+	// ease is the cost of a boundary: near 1 on flat ground, near 0 on an edge.
+	ease             *raster.Grid
+	colours, texture *appearance.Palette
+	pins             []pin
+	contour          *convex.Solver
+}
+
+func (t *task) newCanvas(f frame) *canvas {
+	c := &canvas{task: t, frame: f, colour: opponentColours(t.picture.Window(f.rect, f.w, f.h)), pins: t.marks.within(f)}
+	parallel.Do(func() {
+		c.colours = appearance.NewPalette(c.colour, int(paletteSize), paletteSpread)
+		c.ease = boundaryEase(c.colour, edgeFall, edgeFloor, edgeLocal)
+	}, func() {
+		c.contrast = contrastOf(c.colour)
+		c.texture = appearance.NewPalette(textureFeatures(c.colour), int(textureSize), paletteSpread)
+	})
+	return c
+}
+
+func (c *canvas) grid() *raster.Grid { return raster.NewGrid(c.w, c.h) }
+
+// size is the side of a square of the canvas's area.
+func (c *canvas) size() float64 { return math.Sqrt(float64(c.w * c.h)) }
+
+// learning says how evidence is drawn from examples.
+type learning struct {
+	// cells is the number of local histograms along the canvas's size.
+	cells float64
+	// global and floor are as in appearance.Model.
+	global, floor float64
+	// texture is the share of the evidence that comes from texture.
+	texture float64
+}
+
+// evidence is the log of the odds that each pixel is object, by its looks.
+// Examples are positive on the object and negative off it.
+func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
+	examples = examples.Clone()
+	for i, kind := range c.pins {
+		switch kind {
+		case onObject:
+			examples.Pix[i] = float32(markWeight)
+		case offObject:
+			examples.Pix[i] = -float32(markWeight)
+		case transparent:
+			examples.Pix[i] = 0
+		}
+	}
+	model := appearance.Model{Cell: max(c.size()/how.cells, minCell), Global: how.global, Floor: how.floor}
+	sum, fromTexture := c.grid(), c.grid()
+	parallel.Do(
+		func() { c.colours.AddEvidence(sum, examples, model, 1-how.texture) },
+		func() { c.texture.AddEvidence(fromTexture, examples, model, how.texture) },
+	)
+	addScaled(sum, fromTexture, 1)
+	return sum
+}
+
+// settle runs the convex contour from start, and returns its indicator.
+// The boundary's weight is given for a canvas of referencePixels.
+func (c *canvas) settle(start, evidence *raster.Grid, boundary, oneSided float64, looks *raster.Grid, iterations int) (*raster.Grid, error) {
+	boundary *= c.Smooth * c.size() / math.Sqrt(referencePixels)
+	problem := convex.Problem{Weight: scaled(c.ease, boundary), Evidence: evidence.Clone(), DualStep: dualStep * boundary}
+	if oneSided != 0 {
+		addOneSided(problem, looks, oneSided)
+	}
+	pinEvidence(problem.Evidence, c.pins)
+	if c.contour == nil {
+		c.contour = convex.New(c.boundary, start)
+	} else {
+		c.contour.Restart(start)
+	}
+	u, err := c.contour.Solve(c.ctx, problem, iterations)
+	if err == nil && c.Observe != nil {
+		c.Observe(State{Stage: StageContour, Region: c.extent(), Inside: u.Clone()})
+	}
+	return u, err
+}
+
+// addOneSided makes a boundary cheaper where the object-like side is inside it,
+// and dearer where it is outside. That term is linear in the normal, so by the
+// divergence theorem it joins the evidence.
+func addOneSided(p convex.Problem, looks *raster.Grid, strength float64) {
+	likely := logistic(looks.Blur(oneSidedBlur), oneSidedSharp)
+	w, h, e := likely.W, likely.H, p.Evidence.Pix
+	for y := range h - 1 {
+		for i := y * w; i < (y+1)*w-1; i++ {
+			nx, ny := likely.Pix[i]-likely.Pix[i+1], likely.Pix[i]-likely.Pix[i+w]
+			scale := float32(strength) * p.Weight.Pix[i] / sqrt32(nx*nx+ny*ny+float32(oneSidedSoft*oneSidedSoft))
+			e[i] += scale * (nx + ny)
+			e[i+1] -= scale * nx
+			e[i+w] -= scale * ny
+		}
+	}
+}
+
+func pinEvidence(evidence *raster.Grid, pins []pin) {
+	for i, kind := range pins {
+		if kind == onObject {
+			evidence.Pix[i] = convex.Pinned
+		} else if kind != free {
+			evidence.Pix[i] = -convex.Pinned
+		}
+	}
+}
+
+// tidy drops the parts that are small beside the largest, and fills the holes
+// with little evidence of being background. What the user marked stays.
+func (c *canvas) tidy(inside region.Set, evidence *raster.Grid, partShare float64) region.Set {
+	parts, largest := inside.Parts(), 0
+	for _, part := range parts {
+		largest = max(largest, part.Area)
+	}
+	for _, part := range parts {
+		if float64(part.Area) < partShare*float64(largest) && !part.Any(func(i int) bool { return c.pins[i] == onObject }) {
+			part.Set(inside, false)
+		}
+	}
+	for _, hole := range inside.Complement().Parts() {
+		marked := hole.Any(func(i int) bool { return c.pins[i] >= offObject })
+		if !hole.AtRim && !marked && -hole.Sum(evidence.Pix) < holeEvidence*float64(hole.Area)+holeShare*float64(largest) {
+			hole.Set(inside, true)
+		}
+	}
+	return inside
+}
+
+// examplesOf takes both sides of an outline as examples, trusting pixels in
+// full from the given depth on.
+func examplesOf(inside region.Set, trusted float64) *raster.Grid {
+	return clamped(inside.Depth(), 1/trusted, 1)
+}

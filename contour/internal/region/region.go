@@ -1,0 +1,88 @@
+// Package region has the operations on sets of pixels that segmentation needs:
+// connected parts, holes and distances.
+package region
+
+import (
+	"image"
+
+	"github.com/finsler/finsler/raster"
+)
+
+// Set says, for each pixel of a W by H grid, whether it belongs.
+type Set struct {
+	W, H int
+	In   []bool
+}
+
+// New returns the empty set.
+func New(w, h int) Set { return Set{W: w, H: h, In: make([]bool, w*h)} }
+
+// Above returns the pixels of g that exceed level.
+func Above(g *raster.Grid, level float32) Set {
+	s := New(g.W, g.H)
+	for i, v := range g.Pix {
+		s.In[i] = v > level
+	}
+	return s
+}
+
+// Indicator returns 1 on the set and 0 off it.
+func (s Set) Indicator() *raster.Grid {
+	g := raster.NewGrid(s.W, s.H)
+	for i, in := range s.In {
+		if in {
+			g.Pix[i] = 1
+		}
+	}
+	return g
+}
+
+// Complement returns the other pixels.
+func (s Set) Complement() Set {
+	c := New(s.W, s.H)
+	for i, in := range s.In {
+		c.In[i] = !in
+	}
+	return c
+}
+
+// Count returns the number of pixels.
+func (s Set) Count() int {
+	n := 0
+	for _, in := range s.In {
+		if in {
+			n++
+		}
+	}
+	return n
+}
+
+// Bounds returns the smallest rectangle that holds the set.
+func (s Set) Bounds() image.Rectangle {
+	var bounds image.Rectangle
+	s.eachRun(func(y, from, to int) { bounds = bounds.Union(image.Rect(from, y, to, y+1)) })
+	return bounds
+}
+
+// OnBorder reports whether pixel (x,y) has a side neighbour that differs from it.
+func (s Set) OnBorder(x, y int) bool {
+	i := y*s.W + x
+	in := s.In[i]
+	return x > 0 && s.In[i-1] != in || x+1 < s.W && s.In[i+1] != in ||
+		y > 0 && s.In[i-s.W] != in || y+1 < s.H && s.In[i+s.W] != in
+}
+
+func (s Set) eachRun(visit func(y, from, to int)) {
+	for y := range s.H {
+		row := s.In[y*s.W : (y+1)*s.W]
+		for x := 0; x < len(row); x++ {
+			from := x
+			for x < len(row) && row[x] {
+				x++
+			}
+			if x > from {
+				visit(y, from, x)
+			}
+		}
+	}
+}

@@ -1,0 +1,130 @@
+package contour
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/raster"
+)
+
+// Prompt says which object is meant. At most one of Box, Through, Init and
+// Seeds may be set. The marks (Foreground, Background and Scribbles) work alone
+// or correct any of those, and are always obeyed. The zero value asks for the
+// main objects against the background at the picture's rim.
+type Prompt struct {
+	// Foreground and Background are strokes on and off the object. A stroke of
+	// one point is a click.
+	Foreground, Background [][]r2.Vec
+	// Scribbles is as large as the picture: 1 is object, 2 is background.
+	Scribbles *raster.Labels
+	// Box holds the object, corners included. It may overhang the picture.
+	Box *r2.Box
+	// Through is three or more points on the boundary, in order, either way round.
+	Through []r2.Vec
+	// Init is a rough outline, filled by the even-odd rule.
+	Init []Ring
+	// Seeds has one point in each object. The k-th gets label k.
+	Seeds []r2.Vec
+}
+
+// Limits on a prompt, which bound the time that it can take.
+const (
+	maxSeeds         = math.MaxUint16
+	maxThroughPoints = 2000
+)
+
+func (p Prompt) check(w, h int) error {
+	var given []string
+	for _, kind := range []struct {
+		name string
+		set  bool
+	}{{"a box", p.Box != nil}, {"boundary points", len(p.Through) > 0}, {"a rough outline", len(p.Init) > 0}, {"seeds", len(p.Seeds) > 0}} {
+		if kind.set {
+			given = append(given, kind.name)
+		}
+	}
+	if len(given) > 1 {
+		return fmt.Errorf("%s and %s cannot be combined: give one, and correct it with clicks or strokes", given[0], given[1])
+	}
+	if s := p.Scribbles; s != nil && (s.W != w || s.H != h || len(s.Pix) != w*h) {
+		return fmt.Errorf("the scribbles are %dx%d but the picture is %dx%d: paint them on a copy of the picture", s.W, s.H, w, h)
+	}
+	if len(p.Seeds) > maxSeeds {
+		return fmt.Errorf("there are %d seeds, and a mask holds at most %d: split the picture", len(p.Seeds), maxSeeds)
+	}
+	for _, err := range []error{
+		checkPoints("object mark", slices.Concat(p.Foreground...), w, h),
+		checkPoints("background mark", slices.Concat(p.Background...), w, h),
+		checkPoints("boundary point", p.Through, w, h),
+		checkPoints("seed", p.Seeds, w, h),
+		checkBox(p.Box, w, h),
+		checkThrough(p.Through),
+		checkInit(p.Init),
+	} {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkPoints(kind string, points []r2.Vec, w, h int) error {
+	for _, p := range points {
+		if !(p.X >= -0.5 && p.X <= float64(w)-0.5 && p.Y >= -0.5 && p.Y <= float64(h)-0.5) {
+			return fmt.Errorf("the %s %g,%g is outside the %dx%d picture: x runs from 0 to %d and y from 0 to %d", kind, p.X, p.Y, w, h, w-1, h-1)
+		}
+	}
+	return nil
+}
+
+func checkBox(box *r2.Box, w, h int) error {
+	if box == nil {
+		return nil
+	}
+	name := fmt.Sprintf("the box %g,%g,%g,%g", box.Min.X, box.Min.Y, box.Max.X, box.Max.Y)
+	pixels := pixelsIn(*box)
+	switch {
+	case !finite(box.Min) || !finite(box.Max):
+		return fmt.Errorf("%s is not finite", name)
+	case box.Min.X == box.Max.X || box.Min.Y == box.Max.Y || pixels.Empty():
+		return fmt.Errorf("%s is empty: give two opposite corners, x0,y0,x1,y1", name)
+	case pixels.Max.X <= 0 || pixels.Max.Y <= 0 || pixels.Min.X >= w || pixels.Min.Y >= h:
+		return fmt.Errorf("%s is outside the %dx%d picture", name, w, h)
+	}
+	return nil
+}
+
+func checkThrough(points []r2.Vec) error {
+	if len(points) == 0 {
+		return nil
+	}
+	if len(points) > maxThroughPoints {
+		return fmt.Errorf("there are %d boundary points, and the limit is %d: give them as a rough outline", len(points), maxThroughPoints)
+	}
+	ring := Ring{Points: withoutRepeats(slices.Clone(points))}
+	switch {
+	case len(ring.Points) < 3:
+		return fmt.Errorf("an outline needs at least 3 different boundary points, and has %d", len(ring.Points))
+	case Untangle(points).Area() < 1:
+		return errors.New("the boundary points lie on one line and enclose nothing: spread them round the object")
+	}
+	return nil
+}
+
+func checkInit(rings []Ring) error {
+	for _, ring := range rings {
+		if len(ring.Points) < 3 {
+			return fmt.Errorf("the rough outline has %d points, and needs at least 3", len(ring.Points))
+		}
+		if slices.ContainsFunc(ring.Points, func(p r2.Vec) bool { return !finite(p) }) {
+			return errors.New("the rough outline has a point that is not a finite number")
+		}
+	}
+	return nil
+}
+
+func finite(p r2.Vec) bool { return !math.IsNaN(p.X - p.X + p.Y - p.Y) }

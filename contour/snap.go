@@ -1,0 +1,98 @@
+package contour
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+const (
+	// bendReach is the least length of ring, on either side, that bends to meet a click.
+	bendReach = 5
+	// missedBy is how many pixels from the outline a click must be to get a note.
+	missedBy = 2
+)
+
+// passThrough makes the result one ring that meets every click. Marks come
+// first: where that ring would disobey them, it is cut or added to.
+func (t *task) passThrough(result *Result, clicks []r2.Vec) {
+	ring := slices.MaxFunc(result.Objects[0].Rings, func(a, b Ring) int {
+		return int(math.Copysign(1, a.Area()-b.Area()))
+	})
+	points := densified(ring)
+	for _, click := range clockwise(clicks) {
+		if t.marks.at(nearestPixel(click, t.marks.w, t.marks.h)) == free {
+			bendTo(points, click)
+		}
+	}
+	ring = roundedRing(points)
+	if object := (Object{Label: 1, Rings: []Ring{ring}}); object.Valid() {
+		mask := Fill([]Object{object}, result.Mask.W, result.Mask.H)
+		if t.marks.obeyedBy(mask) && slices.Contains(mask.Pix, 1) {
+			result.Mask, result.Objects = mask, []Object{object}
+		}
+	}
+	for _, click := range clicks {
+		if d := result.Objects[0].distanceTo(click); d > missedBy {
+			result.Notes = append(result.Notes, fmt.Sprintf("the outline passes %.0f px from the boundary point %g,%g: check that the points are in order, and that no mark contradicts them", d, click.X, click.Y))
+			return
+		}
+	}
+}
+
+func (o Object) distanceTo(p r2.Vec) float64 {
+	nearest := math.Inf(1)
+	for _, ring := range o.Rings {
+		for i := range ring.Points {
+			from, to := ring.side(i)
+			nearest = min(nearest, distanceToSide(p, from, to))
+		}
+	}
+	return nearest
+}
+
+// densified splits long sides, so that the points are about a pixel apart.
+func densified(ring Ring) []r2.Vec {
+	var points []r2.Vec
+	for i := range ring.Points {
+		from, to := ring.side(i)
+		step := r2.Sub(to, from)
+		pieces := max(1, math.Round(r2.Norm(step)))
+		for k := range int(pieces) {
+			points = append(points, r2.Add(from, r2.Scale(float64(k)/pieces, step)))
+		}
+	}
+	return points
+}
+
+// bendTo moves the nearest point onto the click, and its neighbours part of the way.
+func bendTo(points []r2.Vec, click r2.Vec) {
+	nearest := 0
+	for i, p := range points {
+		if r2.Norm2(r2.Sub(p, click)) < r2.Norm2(r2.Sub(points[nearest], click)) {
+			nearest = i
+		}
+	}
+	shift, n := r2.Sub(click, points[nearest]), len(points)
+	reach := min(bendReach+int(r2.Norm(shift)), n/4)
+	for k := -reach; k <= reach; k++ {
+		i := (nearest + k + n) % n
+		points[i] = r2.Add(points[i], r2.Scale((1+math.Cos(math.Pi*float64(k)/float64(reach+1)))/2, shift))
+	}
+}
+
+// roundedRing untangles points at the rings' precision. Rounding a new corner
+// can make another crossing, though hardly ever twice.
+func roundedRing(points []r2.Vec) Ring {
+	const tries = 4
+	round := func(p r2.Vec) r2.Vec {
+		return r2.Vec{X: math.Round(p.X*stepsPerPixel)/stepsPerPixel + 0, Y: math.Round(p.Y*stepsPerPixel)/stepsPerPixel + 0}
+	}
+	ring := Ring{Points: mapped(points, round)}
+	for try := 0; try < tries && !ring.Simple(); try++ {
+		ring.Points = mapped(Untangle(ring.Points).Points, round)
+	}
+	return ring
+}

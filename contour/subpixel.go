@@ -1,0 +1,107 @@
+package contour
+
+import (
+	"image"
+
+	"github.com/finsler/finsler/raster"
+)
+
+const (
+	// edgeRadius is how far round a crack its two colours are gathered.
+	edgeRadius = 3
+	// clearEdge is the squared contrast, over the variance on its two sides,
+	// at which colour and smoothness weigh the same in placing a vertex.
+	clearEdge = 25
+)
+
+// subpixelEdge places each vertex where the colour is half way between its two
+// sides. Where they differ too little for that, it follows the smoothed mask.
+func (t *task) subpixelEdge(mask *raster.Labels) edgeFinder {
+	return func(in, out image.Point) float64 {
+		label := mask.At(in.X, in.Y)
+		smooth := halfWay(smoothShare(mask, in, label), smoothShare(mask, out, label))
+		if mask.At(out.X, out.Y) != 0 {
+			return 0.5 // both objects must give the same answer
+		}
+		inner, outer := t.sideColours(mask, in, label)
+		if inner.count == 0 || outer.count == 0 {
+			return smooth
+		}
+		var contrast, shareIn, shareOut float64
+		for k, channel := range t.picture.Channels {
+			base := outer.sum[k] / outer.count
+			step := inner.sum[k]/inner.count - base
+			contrast += step * step
+			shareIn += step * (float64(channel.At(in.X, in.Y)) - base)
+			shareOut += step * (float64(channel.At(out.X, out.Y)) - base)
+		}
+		if !(contrast > quietest && shareIn > shareOut) {
+			return smooth
+		}
+		shareIn, shareOut = shareIn/contrast, shareOut/contrast
+		// A sharp edge lies where the two pixels' coverage adds up to; a soft one, where it passes a half.
+		sharpness := min(max(2*(shareIn-shareOut), 0), 1)
+		sharpness *= sharpness * sharpness
+		byColour := sharpness*min(max(shareIn+shareOut-0.5, 0), 1) + (1-sharpness)*halfWay(shareIn, shareOut)
+		trust := contrast / (contrast + clearEdge*(inner.variance()+outer.variance()))
+		return trust*byColour + (1-trust)*smooth
+	}
+}
+
+// halfWay is where a line from a at 0 to b at 1 falls through 0.5.
+func halfWay(a, b float64) float64 {
+	if !(a > b) {
+		return 0.5
+	}
+	return min(max((a-0.5)/(a-b), 0), 1)
+}
+
+// smoothShare is the binomially weighted share of the pixels round p that have the label.
+func smoothShare(mask *raster.Labels, p image.Point, label uint16) float64 {
+	binomial := [...]int{1, 4, 6, 4, 1}
+	sum := 0
+	for j, down := range binomial {
+		row := mask.Row(min(max(p.Y+j-2, 0), mask.H-1))
+		for i, across := range binomial {
+			if row[min(max(p.X+i-2, 0), mask.W-1)] == label {
+				sum += down * across
+			}
+		}
+	}
+	return float64(sum) / 256
+}
+
+type colourMoments struct {
+	sum            [3]float64
+	squares, count float64
+}
+
+func (m colourMoments) variance() float64 {
+	return max(0, m.squares-(m.sum[0]*m.sum[0]+m.sum[1]*m.sum[1]+m.sum[2]*m.sum[2])/m.count) / m.count
+}
+
+// sideColours gathers the colours near p of the labelled object and of the
+// background, leaving out the mixed pixels on their border.
+func (t *task) sideColours(mask *raster.Labels, p image.Point, label uint16) (inner, outer colourMoments) {
+	near := image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}.Inset(-edgeRadius).Intersect(t.bounds)
+	for y := near.Min.Y; y < near.Max.Y; y++ {
+		above, row, below := mask.Row(max(y-1, 0)), mask.Row(y), mask.Row(min(y+1, mask.H-1))
+		for x := near.Min.X; x < near.Max.X; x++ {
+			l := row[x]
+			if l != 0 && l != label || above[x] != l || below[x] != l || row[max(x-1, 0)] != l || row[min(x+1, mask.W-1)] != l {
+				continue
+			}
+			side := &outer
+			if l == label {
+				side = &inner
+			}
+			side.count++
+			for k, channel := range t.picture.Channels {
+				v := float64(channel.Pix[y*mask.W+x])
+				side.sum[k] += v
+				side.squares += v * v
+			}
+		}
+	}
+	return inner, outer
+}

@@ -1,0 +1,163 @@
+package contour
+
+// A closed geodesic through boundary clicks. It travels clockwise on screen,
+// with the object on its right, and a step is cheap where the picture agrees:
+// the drift is the gradient of the object's probability, turned a quarter turn.
+
+import (
+	"cmp"
+	"errors"
+	"image"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/fastmarch"
+	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/raster"
+)
+
+func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
+	clicks = clockwise(clicks)
+	c := t.newCanvas(t.steadyFrame(pixelsIn(including(noBox(), clicks...)).Inset(-1).Union(t.marks.objectBounds)))
+	stops := mapped(clicks, c.fromPicture)
+	inside := c.enclosed(stops)
+	size := math.Sqrt(float64(inside.Count()) + 1)
+	how := learning{cells: throughCells, global: throughGlobal, floor: throughFloor, texture: throughTexture}
+	for range int(throughRounds) {
+		looks := c.evidence(examplesOf(inside, throughTrusted*size), how)
+		path, err := c.closedGeodesic(c.boundaryMetric(looks), stops)
+		if err != nil {
+			return nil, err
+		}
+		inside = c.enclosed(path)
+		if c.Observe != nil {
+			c.Observe(State{Stage: StageContour, Region: c.extent(), Inside: inside.Indicator()})
+		}
+	}
+	anchors := region.New(c.w, c.h)
+	for _, stop := range stops {
+		p := nearestPixel(stop, c.w, c.h)
+		anchors.In[p.Y*c.w+p.X] = true
+	}
+	inside, err := c.pull(inside, pulling{
+		learning: learning{cells: afterCells, global: afterGlobal, floor: afterFloor, texture: afterTexture},
+		trusted:  afterTrusted, prior: afterPrior, priorCap: afterPriorCap, reach: afterReach, boundary: afterBoundary, oneSided: afterOneSided,
+		bias: afterBias - 1, partShare: 1, rounds: int(afterRounds), iterations: int(afterIterations), anchors: anchors.Depth(),
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c.draftOf(inside), nil
+}
+
+// clockwise gives the same list wherever the clicks start and whichever way they run.
+func clockwise(clicks []r2.Vec) []r2.Vec {
+	clicks = withoutRepeats(slices.Clone(clicks))
+	if signedArea(clicks) < 0 {
+		slices.Reverse(clicks)
+	}
+	first := slices.Index(clicks, slices.MinFunc(clicks, func(a, b r2.Vec) int {
+		return cmp.Or(cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X))
+	}))
+	return slices.Concat(clicks[first:], clicks[:first])
+}
+
+// steadyFrame is a frame round r that seldom changes when r changes a little,
+// so that moving one click leaves the working picture as it was.
+func (t *task) steadyFrame(r image.Rectangle) frame {
+	size := math.Exp2(math.Round(2*math.Log2(float64(max(r.Dx(), r.Dy())))) / 2)
+	step, margin := max(int(size/8), 4), max(int(size*throughMargin), minMargin)
+	r = r.Inset(-margin).Intersect(t.bounds)
+	r = image.Rect(r.Min.X/step, r.Min.Y/step, (r.Max.X+step-1)/step, (r.Max.Y+step-1)/step)
+	return frameOf(image.Rectangle{Min: r.Min.Mul(step), Max: r.Max.Mul(step)}.Intersect(t.bounds), throughPixels)
+}
+
+// enclosed returns the pixels inside a closed path on the canvas. A path on the
+// outermost pixels is taken to follow the picture's edge, and includes them.
+func (c *canvas) enclosed(path []r2.Vec) region.Set {
+	outwards := func(v float64, n int) float64 {
+		switch {
+		case v < 1:
+			return 2*v - 1
+		case v > float64(n-2):
+			return 2*v - float64(n-2)
+		}
+		return v
+	}
+	path = mapped(path, func(p r2.Vec) r2.Vec { return r2.Vec{X: outwards(p.X, c.w), Y: outwards(p.Y, c.h)} })
+	return labelled(Fill([]Object{{Label: 1, Rings: []Ring{{Points: path}}}}, c.w, c.h))
+}
+
+// boundaryMetric is cheap along edges that have object-like ground on their right.
+func (c *canvas) boundaryMetric(looks *raster.Grid) fastmarch.Metric {
+	likely := logistic(looks.Blur(throughBlur), throughSharp)
+	dx, dy := likely.Gradient()
+	c.addPictureEdge(likely, dx, dy)
+	metric := fastmarch.Metric{Shape: c.Shape, Cost: c.grid(), DriftX: c.grid(), DriftY: c.grid()}
+	for i, contrast := range c.contrast.Pix {
+		along := r2.Vec{X: float64(dy.Pix[i]), Y: -float64(dx.Pix[i])}
+		change := math.Sqrt(r2.Norm2(along))
+		z := 1 + throughChange*change + throughEdge*float64(contrast) + throughBoth*change*float64(contrast)
+		metric.Cost.Pix[i] = float32(throughFlat + 1/(z*z))
+		if change > 0 {
+			drift := r2.Scale(throughDrift*change/(change+throughDriftSoft)/c.Shape.Dual(along), along)
+			metric.DriftX.Pix[i], metric.DriftY.Pix[i] = float32(drift.X), float32(drift.Y)
+		}
+	}
+	return metric
+}
+
+// addPictureEdge treats what lies beyond the picture as background, so that an
+// object that the edge cuts off has a boundary there.
+func (c *canvas) addPictureEdge(likely, dx, dy *raster.Grid) {
+	step := func(i int) float32 { return float32(throughRim) * likely.Pix[i] }
+	for y := range c.h {
+		if i := y * c.w; c.rect.Min.X == 0 {
+			dx.Pix[i] = step(i)
+		}
+		if i := (y+1)*c.w - 1; c.rect.Max.X == c.bounds.Max.X {
+			dx.Pix[i] = -step(i)
+		}
+	}
+	for x := range c.w {
+		if c.rect.Min.Y == 0 {
+			dy.Pix[x] = step(x)
+		}
+		if i := (c.h-1)*c.w + x; c.rect.Max.Y == c.bounds.Max.Y {
+			dy.Pix[i] = -step(i)
+		}
+	}
+}
+
+func (c *canvas) closedGeodesic(metric fastmarch.Metric, stops []r2.Vec) ([]r2.Vec, error) {
+	legs, errs := make([][]r2.Vec, len(stops)), make([]error, len(stops))
+	parallel.Each(len(stops), func(k int) {
+		legs[k], errs[k] = c.leg(metric, stops[k], stops[(k+1)%len(stops)])
+	})
+	if err := c.ctx.Err(); err != nil {
+		return nil, err
+	}
+	return slices.Concat(legs...), errors.Join(errs...)
+}
+
+// leg returns the geodesic between two stops, sought in a window round them.
+func (c *canvas) leg(metric fastmarch.Metric, from, to r2.Vec) ([]r2.Vec, error) {
+	detour := minMargin + int(throughDetour*r2.Norm(r2.Sub(to, from))+throughDetourSize*c.size())
+	window := pixelsIn(including(noBox(), from, to)).Inset(-detour).Intersect(c.all())
+	metric.Cost, metric.DriftX, metric.DriftY = metric.Cost.Crop(window), metric.DriftX.Crop(window), metric.DriftY.Crop(window)
+	local := func(p r2.Vec) r2.Vec { return onGrid(r2.Sub(p, vec(window.Min)), metric.Cost) }
+	field, err := fastmarch.Solve(c.ctx, metric, []fastmarch.Source{{At: local(from)}}, fastmarch.Options{FirstOrder: true, Targets: []r2.Vec{local(to)}})
+	if err != nil {
+		return nil, err
+	}
+	path, err := field.Geodesic(local(to))
+	return mapped(path, func(p r2.Vec) r2.Vec { return r2.Add(p, vec(window.Min)) }), err
+}
+
+// onGrid holds p among the grid's pixel centres.
+func onGrid(p r2.Vec, g *raster.Grid) r2.Vec {
+	return r2.Vec{X: min(max(p.X, 0), float64(g.W-1)), Y: min(max(p.Y, 0), float64(g.H-1))}
+}

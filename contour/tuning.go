@@ -1,0 +1,12 @@
+package contour
+
+const (
+	referencePixels = 40_000
+	minCell         = 6
+	maxSharpenStep  = 3
+	tileSide        = 48
+	tileHalo        = 10
+	pixelsPerSeed   = 2500
+	seedPixels      = 200_000
+	maxSeedPixels   = 4e6
+)
