@@ -92,3 +92,11 @@ func (s *stopwatch) lap(stage string) {
 	}
 	s.last = now
 }
+
+// countOf writes "1 mask" or "2 masks".
+func countOf(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
