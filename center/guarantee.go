@@ -1,0 +1,204 @@
+package center
+
+// What the paper promises of a centre: a ball that holds it (Propositions 3.1
+// and 4.1), and conditions for it to be unique (Corollary 3.3 for p > 1,
+// Proposition 4.4 for the median). The conditions are sufficient, not necessary.
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/wulff"
+)
+
+const (
+	// eta is a least value over this many directions at this many points of the
+	// ball's rim, and as many half-way there, with at most etaSamples samples.
+	etaDirections, etaPoints, etaSamples = 90, 12, 128
+)
+
+// Guarantee is what the paper's theorems say of one centre. Balls and distances
+// are forward ones for a forward centre, and backward ones for a backward centre.
+type Guarantee struct {
+	// All samples lie within SampleRadius, the paper's R, of Origin.
+	Origin       r2.Vec
+	SampleRadius float64
+	// Radius is C(1+C)R: the centre lies within it of Origin. TightRadius is the
+	// same with the reversibility for C, which the proof allows. It is no larger,
+	// and is finite for polygons.
+	Radius, TightRadius float64
+	// C and D are the shape's constants.
+	C, D float64
+	// Curvature is zero in the flat geometry. On a grid it is Estimated, over the
+	// ball, and so is all that follows from it.
+	Curvature Curvature
+	Estimated bool
+	// UniqueRadius is R(p,k,delta,C), for p > 1. The mean is promised to be
+	// unique if SampleRadius is at most UniqueRadius / (C(C+1)²).
+	UniqueRadius float64
+	// Eta, for p = 1, is the least convexity of the energy in the ball, taken
+	// over a finite set of points. The median is promised to be unique if it
+	// exceeds Curvature.Delta().
+	Eta float64
+	// Unique says whether the conditions hold, and Reason why or why not.
+	Unique bool
+	Reason string
+}
+
+// Curvature bounds a geometry's flag curvature, and its tangent curvature
+// T_V(W) / (F(V) F(W)²). The zero value is the flat geometry's.
+type Curvature struct {
+	FlagMin, FlagMax       float64
+	TangentMin, TangentMax float64
+}
+
+// K returns the paper's k >= 0, an upper bound of the flag curvature.
+func (c Curvature) K() float64 { return max(0, c.FlagMax) }
+
+// Delta returns the paper's delta >= 0: the tangent curvature is at least -delta.
+func (c Curvature) Delta() float64 { return max(0, -c.TangentMin) }
+
+// UniqueRadius returns R(p,k,delta,C): within this distance of a sample, the
+// p-th power of the distance to it is strictly convex. It needs p > 1.
+func (c Curvature) UniqueRadius(p float64, constants wulff.Constants) float64 {
+	if math.IsInf(constants.C, 1) {
+		return 0
+	}
+	drag, root := constants.C*constants.C*c.Delta(), math.Sqrt(c.K())
+	if root == 0 {
+		return min(p-1, 1) / drag
+	}
+	return min((p-1)/drag, math.Atan2(root, drag)/root)
+}
+
+// HessianBounds returns bounds on the second derivative of rho(x,z)^p along a
+// geodesic of unit speed, where rho(x,z) = r (Propositions 2.2 and 2.4).
+func (c Curvature) HessianBounds(p, r float64, constants wulff.Constants) (lower, upper float64) {
+	lower = p * math.Pow(r, p-2) * (min(p-1, c.spreading(r))/(constants.C*constants.C) - c.Delta()*r)
+	return lower, p * math.Pow(r, p-2) * c.stiffness(p, r, constants.D)
+}
+
+// spreading is r sqrt(k) cot(r sqrt(k)), and -Inf once geodesics may have met again.
+func (c Curvature) spreading(r float64) float64 {
+	switch angle := math.Sqrt(c.K()) * r; {
+	case angle == 0:
+		return 1
+	case angle >= math.Pi:
+		return math.Inf(-1)
+	default:
+		return angle / math.Tan(angle)
+	}
+}
+
+// stiffness is the paper's H(r) over p r^(p-2). It rises with r.
+func (c Curvature) stiffness(p, r, d float64) float64 {
+	parting := 1.0
+	if angle := math.Sqrt(max(0, -c.FlagMin)) * r; angle > 0 {
+		parting = angle / math.Tanh(angle)
+	}
+	return d*d*max(p-1, parting) + max(0, c.TangentMax)*r
+}
+
+// ballAbout fills in what all powers share, given the distance to the farthest sample.
+func ballAbout(origin r2.Vec, radius float64, constants wulff.Constants) Guarantee {
+	g := Guarantee{Origin: origin, SampleRadius: radius, C: constants.C, D: constants.D}
+	if radius > 0 {
+		g.Radius = constants.C * (1 + constants.C) * radius
+		g.TightRadius = constants.Reversibility * (1 + constants.Reversibility) * radius
+	}
+	return g
+}
+
+// judge applies the conditions for e's power. walled says that the ball holds a wall.
+func (g Guarantee) judge(e *energy, walled bool) Guarantee {
+	_, collinear := e.line()
+	if e.p > 1 {
+		g.UniqueRadius = g.Curvature.UniqueRadius(e.p, wulff.Constants{C: g.C})
+	}
+	switch allowed := g.UniqueRadius / (g.C * (g.C + 1) * (g.C + 1)); {
+	case g.SampleRadius == 0:
+		g.Unique, g.Reason = true, "all samples are one point"
+	case math.IsInf(g.C, 1):
+		g.Reason = "the shape has straight edges, so C is infinite"
+	case walled:
+		g.Reason = "the ball holds a wall, so geodesics need not be unique"
+	case e.p > 1 && !g.Estimated:
+		g.Unique, g.Reason = true, "the geometry is flat and the shape strictly convex"
+	case e.p > 1:
+		g.Unique = g.SampleRadius <= allowed
+		g.Reason = fmt.Sprintf("the samples reach %.4g, and R(p,k,delta,C) allows %.4g", g.SampleRadius, allowed)
+	case collinear && g.Curvature == Curvature{}:
+		g.Reason = "the samples lie on one line, so eta is 0"
+	default:
+		g.Eta = e.eta(g) / e.scale
+		g.Unique = g.Eta > g.Curvature.Delta()
+		g.Reason = fmt.Sprintf("eta is %.3g and delta %.3g", g.Eta, g.Curvature.Delta())
+		if !g.Estimated {
+			g.Unique, g.Reason = true, "the geometry is flat and the samples are not on one line, so eta > delta = 0"
+		} else if math.IsInf(g.Eta, -1) {
+			g.Reason = "the curvature is too high for a ball of this size, so eta is unbounded below"
+		}
+	}
+	return g
+}
+
+// eta probes the ball for the least convexity of the median's energy.
+func (e *energy) eta(g Guarantee) float64 {
+	origin, radius := e.inward(g.Origin), g.Radius/e.scale
+	var units [etaDirections]r2.Vec
+	for k := range units {
+		u := compass(k, etaDirections)
+		units[k] = r2.Scale(1/e.shape.F(u), u)
+	}
+	least := math.Inf(1)
+	probe := func(x r2.Vec) {
+		convexity, ok := e.convexity(x, g.Curvature)
+		if !ok {
+			return
+		}
+		if math.IsNaN(convexity.XX+convexity.XY+convexity.YY) || math.IsInf(convexity.XX, 0) {
+			least = math.Inf(-1)
+			return
+		}
+		for _, u := range units {
+			least = min(least, convexity.Dot(u, u))
+		}
+	}
+	probe(origin)
+	for k := range etaPoints {
+		u := compass(k, etaPoints)
+		reach := radius / e.shape.F(u) / e.unitCost()
+		if e.terrain != nil {
+			reach = e.terrain.clip(origin, u, reach)
+		}
+		probe(step(origin, reach/2, u))
+		probe(step(origin, reach, u))
+	}
+	return least
+}
+
+// convexity returns the integrand of eta at x, as a form on vectors with F = 1.
+func (e *energy) convexity(x r2.Vec, c Curvature) (sum wulff.Tensor, ok bool) {
+	if e.terrain != nil && !e.terrain.moveTo(x) {
+		return sum, false
+	}
+	total := 0.0
+	for k := 0; k < len(e.points); k += 1 + (len(e.points)-1)/etaSamples {
+		tangent := r2.Sub(e.points[k], x)
+		rho := e.shape.F(tangent)
+		if total += e.weights[k]; r2.Norm2(tangent) < coincident {
+			continue
+		}
+		if e.terrain != nil { // the geodesic leaves against the differential of the distance
+			factor, rate := e.terrain.factor(k)
+			tangent = e.shape.Gradient(step(r2.Scale(factor/rho, e.shape.Legendre(tangent)), -rho, rate))
+			rho *= factor
+		}
+		// The normal part of v has the squared length F bend (tangent x v)².
+		f, _, bend := e.shape.Derivatives(tangent)
+		sum = plusSquare(sum, e.weights[k]*c.spreading(rho)/rho*f*bend, r2.Vec{X: -tangent.Y, Y: tangent.X})
+	}
+	return plus(wulff.Tensor{}, 1/total, sum), true
+}
