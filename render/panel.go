@@ -35,8 +35,10 @@ func window(view r2.Box, size r2.Vec, draw func(panel)) block {
 func plot(view r2.Box, size r2.Vec, draw func(panel)) block {
 	inner := window(view, size, draw)
 	return block{size, func(c *canvas, corner r2.Vec) {
+		// Whole pixels keep the frame sharp, and off the picture.
+		box := r2.Box{Min: c.snap(corner), Max: c.snap(r2.Add(c.snap(corner), size))}
+		c.fill(rule, boxRing(box), boxRing(grown(box, max(1, math.Round(rulePen.width*c.density))/c.density)))
 		inner.draw(c, corner)
-		c.outline(rulePen, boxRing(grown(boxAt(c.snap(corner), size), rulePen.width/2)))
 	}}
 }
 

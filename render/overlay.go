@@ -1,0 +1,202 @@
+package render
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/center"
+	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/raster"
+	"github.com/finsler/finsler/wulff"
+)
+
+const (
+	// roomyObject is the width, in units, from which an object has room for
+	// lines and markers of full size. leastDetail is the least that they shrink to.
+	roomyObject = 90
+	leastDetail = 0.4
+	// leastNumbered is the width, in units, of the least object that gets its number.
+	leastNumbered = 11
+	tintOpacity   = 0.1
+)
+
+// Scene is one finished segmentation. Only Picture is required.
+type Scene struct {
+	Picture *raster.Image
+	Prompt  contour.Prompt
+	Objects []contour.Object
+	// Centers[k] holds the centres of Objects[k].
+	Centers [][]center.Result
+	Shape   wulff.Shape
+}
+
+func (s Scene) check() error {
+	if s.Picture == nil || len(s.Picture.Channels) == 0 || len(s.Picture.Channels[0].Pix) == 0 {
+		return errors.New("the scene has no picture")
+	}
+	if len(s.Centers) > len(s.Objects) {
+		return fmt.Errorf("the scene has centres for %d objects, but %d objects", len(s.Centers), len(s.Objects))
+	}
+	return nil
+}
+
+// Overlay draws the outlines, prompts and centres on the picture. Beside it
+// stand a legend, the Wulff shape, and a magnified inset if centres overlap.
+func Overlay(scene Scene, style Style) (*Figure, error) {
+	if err := scene.check(); err != nil {
+		return nil, err
+	}
+	w, h := scene.Picture.Size()
+	f := frameOf(w, h, style)
+	d := newSceneDrawing(scene, scene.Picture.NRGBA(), f.unitsPerPixel())
+	if style.Plain {
+		return f.figure(func(p panel) {
+			p.layer(d.picture, f.view, false)
+			d.drawMarks(p, d.detail)
+		})
+	}
+	side := []block{centerLegend(d.entries(), slices.Concat(d.centers...), scene.Shape.Symmetric()), wulffInset(scene.Shape)}
+	return f.figure(d.draw, append(side, d.insets()...)...)
+}
+
+// A sceneDrawing is a scene prepared for a panel of one scale.
+type sceneDrawing struct {
+	Scene
+	picture *image.NRGBA
+	prompt  promptLayer
+	centers [][]centerMark
+	// detail is the size of lines and markers, as a fraction of the usual.
+	detail float64
+	// magnified is the object whose centres the magnifiers show.
+	magnified  int
+	magnifiers []magnifier
+}
+
+// newSceneDrawing prepares scene for a panel with scale units to a pixel.
+func newSceneDrawing(scene Scene, picture *image.NRGBA, scale float64) *sceneDrawing {
+	d := &sceneDrawing{Scene: scene, picture: picture, prompt: newPromptLayer(scene.Prompt), detail: 1}
+	widths := make([]float64, len(scene.Objects))
+	for k, object := range scene.Objects {
+		widths[k] = math.Sqrt(object.Area()) * scale
+	}
+	if len(widths) > 0 {
+		typical := slices.Sorted(slices.Values(widths))[len(widths)/2]
+		d.detail = min(max(math.Sqrt(typical/roomyObject)*1.2-0.2, leastDetail), 1)
+	}
+	for k, centers := range scene.Centers {
+		marks := centerMarks(centers, scene.Shape.Symmetric())
+		d.centers = append(d.centers, marks)
+		if insets := magnifiers(marks, d.detail, scale); insets != nil && (d.magnifiers == nil || widths[k] > widths[d.magnified]) {
+			d.magnified, d.magnifiers = k, insets
+		}
+	}
+	return d
+}
+
+func (d *sceneDrawing) draw(p panel) {
+	p.picture(d.picture)
+	d.tint(p)
+	d.drawMarks(p, d.detail)
+	for _, m := range d.magnifiers {
+		m.locate(p, d.detail)
+	}
+}
+
+// tint tells the inside of an outline from its outside, and so shows holes.
+func (d *sceneDrawing) tint(p panel) {
+	p.canvas.group("tint", nil, func() {
+		for k, object := range d.Objects {
+			p.fill(withOpacity(seriesColor(k), tintOpacity), ringPoints(object.Rings)...)
+		}
+	})
+}
+
+func (d *sceneDrawing) drawMarks(p panel, detail float64) {
+	d.prompt.drawLines(p)
+	d.drawOutlines(p, detail)
+	d.prompt.drawPoints(p, detail)
+	d.drawNumbers(p, detail)
+	p.canvas.group("centers", nil, func() {
+		for _, marks := range d.centers {
+			p.centers(marks, detail)
+		}
+	})
+}
+
+// drawOutlines lays all casings first, so that touching objects keep their lines.
+func (d *sceneDrawing) drawOutlines(p panel, detail float64) {
+	width := outlinePen.width * detail
+	p.canvas.group("casing", nil, func() {
+		for _, object := range d.Objects {
+			p.outline(pen{color: casingColor, width: width + 2*casingWidth*detail}, ringPoints(object.Rings)...)
+		}
+	})
+	p.canvas.group("outline", nil, func() {
+		for k, object := range d.Objects {
+			p.outline(pen{color: seriesColor(k), width: width}, ringPoints(object.Rings)...)
+		}
+	})
+}
+
+// drawNumbers sets each label on its outline, clear of the centres within. A
+// label that has no free place is left out.
+func (d *sceneDrawing) drawNumbers(p panel, detail float64) {
+	if len(d.Objects) < 2 {
+		return
+	}
+	size := 5.5 + 5.5*detail
+	var taken []r2.Box
+	p.canvas.group("labels", nil, func() {
+		for _, object := range d.Objects {
+			if longerSide(object.Bounds())*p.scale() < leastNumbered {
+				continue
+			}
+			text := strconv.Itoa(object.Label)
+			half := r2.Vec{X: (0.3*float64(len(text)) + 0.25) * size, Y: 0.58 * size}
+			places := object.Samples(24)
+			slices.SortStableFunc(places, func(a, b r2.Vec) int { return int(math.Round(100 * (a.Y - b.Y))) })
+			for _, place := range places {
+				plate := r2.Box{Min: r2.Sub(p.at(place), half), Max: r2.Add(p.at(place), half)}
+				if p.box.Contains(plate.Min) && p.box.Contains(plate.Max) &&
+					!slices.ContainsFunc(taken, func(b r2.Box) bool { return overlaps(b, plate) }) {
+					p.canvas.tag(plate.Center(), text, size)
+					taken = append(taken, plate)
+					break
+				}
+			}
+		}
+	})
+}
+
+func (d *sceneDrawing) entries() []legendEntry {
+	var entries []legendEntry
+	switch n := len(d.Objects); {
+	case n == 1:
+		entries = append(entries, lineEntry(outlinePen, "outline"))
+	case n > 1:
+		entries = append(entries, lineEntry(outlinePen, fmt.Sprintf("%d outlines", n)))
+	}
+	return append(entries, d.prompt.entries()...)
+}
+
+func (d *sceneDrawing) insets() []block {
+	subject := "Centres"
+	if len(d.Objects) > 1 {
+		subject = fmt.Sprintf("Centres of %d", d.Objects[d.magnified].Label)
+	}
+	var blocks []block
+	for _, m := range d.magnifiers {
+		blocks = append(blocks, m.inset(subject, " px", func(p panel) {
+			p.picture(d.picture)
+			d.drawOutlines(p, 1)
+			p.centers(d.centers[d.magnified], 1)
+		}))
+	}
+	return blocks
+}
