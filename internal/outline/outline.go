@@ -1,0 +1,117 @@
+// Package outline reads the three kinds of file that can hold an outline: a
+// point file, a result JSON and a mask. The kind is told from the content.
+package outline
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/internal/imageio"
+	"github.com/finsler/finsler/internal/imageio/input"
+	"github.com/finsler/finsler/internal/pointfile"
+	"github.com/finsler/finsler/internal/result"
+)
+
+// SampleCount is how many points of an outline its centres are those of.
+const SampleCount = 256
+
+const (
+	sniffBytes   = 512
+	maxTextBytes = 512 << 20
+)
+
+// File is what one file holds: either a Table of points, or Objects.
+type File struct {
+	Path          string
+	Table         *pointfile.Table // of a point file
+	Objects       []contour.Object // of a mask or result; never empty for those
+	Width, Height int              // of the picture, for a mask or result
+	Result        *result.Document // of a result
+	Notes         []string         // each names the file
+}
+
+// Open reads the file at path. Errors name it.
+func Open(path string, opt imageio.Options) (*File, error) {
+	isMask := false
+	data, err := input.With(path, func(r *io.SectionReader) ([]byte, error) {
+		if isMask = imageio.IsPicture(input.Head(r, sniffBytes)); isMask {
+			return nil, nil
+		}
+		if r.Size() > maxTextBytes {
+			return nil, fmt.Errorf("a point file or result may have at most %d MiB; thin it out", maxTextBytes>>20)
+		}
+		return input.Slice(r, 0, r.Size())
+	})
+	switch {
+	case err != nil:
+		return nil, err
+	case isMask:
+		return openMask(path, opt)
+	case result.Is(data):
+		d, err := result.Decode(path, data)
+		if err != nil {
+			return nil, err
+		}
+		return &File{Path: path, Objects: d.Outlines(), Width: d.Image.Width, Height: d.Image.Height, Result: d}, nil
+	}
+	table, err := pointfile.Decode(path, data)
+	if err != nil {
+		return nil, err
+	}
+	return &File{Path: path, Table: &table, Notes: table.Notes}, nil
+}
+
+func openMask(path string, opt imageio.Options) (*File, error) {
+	mask, err := imageio.ReadMask(path, imageio.Options{MaxPixels: opt.MaxPixels})
+	if err != nil {
+		return nil, err
+	}
+	return &File{Path: path, Objects: contour.Trace(mask), Width: mask.W, Height: mask.H}, nil
+}
+
+// Outlines returns the file's objects. Points are joined in order into one.
+func (f *File) Outlines() ([]contour.Object, error) {
+	if f.Table == nil {
+		return f.Objects, nil
+	}
+	ring, err := Join(f.Table.Points)
+	if err != nil {
+		return nil, input.Named(f.Path, err)
+	}
+	return []contour.Object{{Label: 1, Rings: []contour.Ring{ring}}}, nil
+}
+
+// Join returns the simple ring round a polygon, which may run either way and cross itself.
+func Join(points []r2.Vec) (contour.Ring, error) {
+	if len(points) < 3 {
+		return contour.Ring{}, fmt.Errorf("an outline needs 3 points or more, and this has %d; list them in order round the object", len(points))
+	}
+	ring := contour.Untangle(points)
+	// Rounding may tangle it again, so it is untangled last.
+	ring = contour.Untangle(result.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} }))
+	if len(ring.Points) < 3 || ring.Area() == 0 {
+		return ring, errors.New("these points enclose no area; list points in order round the object")
+	}
+	return ring, nil
+}
+
+// CheckSize refuses a mask or result that was made for a picture of another size.
+func (f *File) CheckSize(w, h int) error {
+	if f.Width == 0 && f.Height == 0 || f.Width == w && f.Height == h {
+		return nil
+	}
+	return input.Named(f.Path, fmt.Errorf("it is for a %dx%d picture, but this one is %dx%d; give one made for this picture", f.Width, f.Height, w, h))
+}
+
+// Read returns the outlines in the file at path.
+func Read(path string) ([]contour.Object, error) {
+	f, err := Open(path, imageio.Options{})
+	if err != nil {
+		return nil, err
+	}
+	return f.Outlines()
+}
