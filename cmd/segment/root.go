@@ -1,7 +1,191 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/internal/output"
+)
 
 func newRootCommand() *cobra.Command {
-	return &cobra.Command{Use: "segment", Short: "Outline objects in pictures with Finsler active contours"}
+	var c outlineCommand
+	cmd := &cobra.Command{
+		Use:   "segment IMAGE",
+		Short: "Outline objects in pictures with Finsler active contours",
+		Long: `Outline an object in a picture with a Finsler active contour, and find the
+outline's forward and backward medians and means.
+
+Points are x,y in pixels of the picture as a viewer shows it: x runs right, y runs
+down, and 0,0 is the centre of the top-left pixel. With no prompt, the main objects
+are outlined against the picture's rim. With no output flag, the overlay goes to
+IMAGE-STEM.overlay.png. A FILE of - is standard output.
+
+IMAGE may also be a result written by --json, to redraw it, export it or find
+other centres, or a built-in photograph such as sample:coins.`,
+		Example: `  segment demo
+  segment photo.jpg --fg 300,200 --bg 40,60 --cutout object.png
+  segment photo.jpg --box 120,40,480,360 --wulff randers:drift=0.5,angle=30 \
+      -o overlay.png --mask mask.png --json result.json
+  segment cells.tif --seeds nuclei.csv --mask labels.png --csv cells.csv
+  segment result.json -p 1,2,4 --geojson outline.geojson`,
+		Args: onePicture,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if c.request.Image = args[0]; args[0] == "-" {
+				c.request.Image = "/dev/stdin"
+			}
+			return c.run(cmd)
+		},
+	}
+	c.addFields(cmd, nil)
+	c.addFlags(cmd)
+	addReadFlags(cmd, &c.request.Read)
+	return cmd
+}
+
+func onePicture(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 || args[0] == "" {
+		return usagef("no picture is given; run segment IMAGE, or try segment demo")
+	}
+	if _, err := os.Lstat(args[0]); err != nil && !strings.ContainsAny(args[0], `./\:-`) {
+		cmd.SuggestionsMinimumDistance = 2
+		if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
+			return usagef("%q is neither a file nor a command; did you mean segment %s?", args[0], near[0])
+		}
+	}
+	if len(args) > 1 {
+		return usagef("segment takes one picture, but got %q; write points without spaces, and give many pictures to segment batch", args)
+	}
+	return nil
+}
+
+// outlineCommand is the main job, which demo shares.
+type outlineCommand struct {
+	jobFlags
+	outputs []outlineOutput
+	figures extraFigures
+	clock   *stopwatch
+	found   *job.Result
+}
+
+// outlineOutput is a flag that asks for one output.
+type outlineOutput struct {
+	format  job.Format
+	name    string
+	usage   string
+	endings []string
+	path    string
+}
+
+func (c *outlineCommand) addFlags(cmd *cobra.Command) {
+	c.addSettings(cmd)
+	png := []string{".png"}
+	c.outputs = []outlineOutput{
+		{format: job.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the name's ending", endings: []string{".png", ".svg"}},
+		{format: job.Mask, name: "mask", usage: "write a one-channel PNG: 0 and 255, or labels for seeds", endings: png},
+		{format: job.JSON, name: "json", usage: "write the rings, centres, prompts and settings"},
+		{format: job.Cutout, name: "cutout", usage: "write the object on a transparent ground, as PNG", endings: png},
+		{format: job.GeoJSON, name: "geojson", usage: "write polygons for QuPath and GIS tools"},
+		{format: job.COCO, name: "coco", usage: "write a COCO data set of this picture"},
+		{format: job.Labelme, name: "labelme", usage: "write polygons to edit in labelme"},
+		{format: job.CSV, name: "csv", usage: "write measurements and centres, one row an object"},
+	}
+	for i := range c.outputs {
+		o, short := &c.outputs[i], ""
+		if o.format == job.Overlay {
+			short = "o"
+		}
+		cmd.Flags().VarP(fileFlag(&o.path, o.endings...), o.name, short, o.usage)
+	}
+	c.figures.addFlags(cmd)
+	c.addOptions(cmd)
+	c.clock = addTimingsFlag(cmd)
+}
+
+func (c *outlineCommand) run(cmd *cobra.Command) error {
+	var files output.Set
+	formats, err := c.prepare(cmd, &files)
+	if err != nil {
+		return err
+	}
+	in, err := job.Load(c.request, nil)
+	if err != nil {
+		return err
+	}
+	c.clock.lap("read")
+	printNotes(cmd, in.Notes...)
+	if c.found, err = in.Outline(cmd.Context(), c.figures.observer()); err != nil {
+		return err
+	}
+	c.clock.lap("outline")
+	// The summary of one object shows its centres; that of many, only if asked.
+	summarised := !files.UsesStdout() && (len(c.found.Objects) == 1 || slices.ContainsFunc([]string{"power", "centers", "center-wulff"}, cmd.Flags().Changed))
+	if summarised || slices.ContainsFunc(formats, job.Format.NeedsCenters) {
+		if c.found, err = c.found.WithCenters(cmd.Context(), job.CenterOptions{}); err != nil {
+			return err
+		}
+		c.clock.lap("centres")
+	}
+	printNotes(cmd, c.found.Notes[len(in.Notes):]...)
+	if err := files.Write(cmd.Context()); err != nil {
+		return err
+	}
+	c.clock.lap("write")
+	if files.UsesStdout() {
+		return nil
+	}
+	return printSummary(cmd.OutOrStdout(), c.found, files.Paths())
+}
+
+// prepare completes the request, and declares and checks the files. It returns the formats asked for.
+func (c *outlineCommand) prepare(cmd *cobra.Command, files *output.Set) (formats []job.Format, err error) {
+	stem := job.Stem(strings.TrimPrefix(c.request.Image, job.SamplePrefix))
+	if !cmd.Flags().Changed("power") {
+		c.request.Centers.Powers = nil // a reused result has its own
+	}
+	if c.request, err = job.Reopen(c.request); err != nil {
+		return nil, err
+	}
+	if err := c.request.Check(); err != nil {
+		return nil, usageError{err}
+	}
+	if err := c.readShapes(cmd, files); err != nil {
+		return nil, err
+	}
+	files.Reads(c.request.Files()...)
+	if formats, err = c.declareExtraFigures(cmd, files); err != nil {
+		return nil, err
+	}
+	if len(formats) == 0 && !slices.ContainsFunc(c.outputs, func(o outlineOutput) bool { return o.path != "" }) {
+		c.outputs[0].path = stem + ".overlay.png"
+	}
+	for _, o := range c.outputs {
+		if o.path != "" {
+			formats = append(formats, c.declare(cmd, files, o))
+		}
+	}
+	if err := files.Check(); err != nil {
+		return nil, err
+	}
+	noteIdleOptions(cmd, formats)
+	return formats, nil
+}
+
+func (c *outlineCommand) declare(cmd *cobra.Command, files *output.Set, o outlineOutput) job.Format {
+	flag, opt := "--"+o.name, c.options
+	if opt.Path = o.path; o.format == job.Overlay {
+		if flag = "-o"; job.IsSVG(o.path) {
+			o.format = job.OverlaySVG
+		}
+	}
+	add := files.Add
+	if o.format.Binary() {
+		add = files.AddBinary
+	}
+	add(flag, o.path, func(w io.Writer) error { return c.found.Write(cmd.Context(), w, o.format, opt) })
+	return o.format
 }

@@ -60,12 +60,14 @@ func ParsePoint(text string) (r2.Vec, error) {
 	return points[0], nil
 }
 
-// ParseBox reads "x0,y0,x1,y1". It keeps the corners in the order given: swapped
-// ones more often mean x,y,width,height than a box drawn backwards.
+// ParseBox reads "x0,y0,x1,y1". It refuses swapped corners, which
+// more often mean x,y,width,height than a box drawn backwards.
 func ParseBox(text string) (r2.Box, error) {
 	n, err := parseNumbers(text)
 	if err == nil && len(n) != 4 {
 		err = fmt.Errorf("a box has 4 numbers, not %d", len(n))
+	} else if err == nil && (n[2] < n[0] || n[3] < n[1]) {
+		err = errors.New("the box is empty: it takes the top-left and bottom-right corners, not a width and height")
 	}
 	if err != nil {
 		return r2.Box{}, fmt.Errorf("%w; write x0,y0,x1,y1, as in 120,40,480,360", err)

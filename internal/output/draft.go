@@ -91,18 +91,21 @@ func Abandon() {
 	}
 }
 
-// Sweep removes the drafts that a killed process left of the named files in
-// folder. Drafts of other files may belong to a live process, and stay.
-func Sweep(folder string, names []string) {
-	ours := make(map[string]bool, len(names))
-	for _, name := range names {
-		ours[draftPrefix(name)] = true
+// Sweep removes the drafts that a killed process left of these files. Drafts
+// of other files may belong to a live process, and stay.
+func Sweep(paths ...string) {
+	folders, ours := map[string]bool{}, map[string]bool{}
+	for _, path := range paths {
+		folder := filepath.Dir(path)
+		folders[folder], ours[filepath.Join(folder, draftPrefix(filepath.Base(path)))] = true, true
 	}
 	length := len(draftPrefix(""))
-	entries, _ := os.ReadDir(folder)
-	for _, e := range entries {
-		if name := e.Name(); len(name) > length && ours[name[:length]] && strings.HasSuffix(name, draftSuffix) {
-			_ = os.Remove(filepath.Join(folder, name))
+	for folder := range folders {
+		entries, _ := os.ReadDir(folder) // it may not exist yet
+		for _, e := range entries {
+			if name := e.Name(); len(name) > length && strings.HasSuffix(name, draftSuffix) && ours[filepath.Join(folder, name[:length])] {
+				_ = os.Remove(filepath.Join(folder, name))
+			}
 		}
 	}
 }

@@ -117,6 +117,6 @@ func TestSweepTakesOnlyItsOwnDrafts(t *testing.T) {
 		must(t, err)
 		left = append(left, filepath.Base(d.path))
 	}
-	Sweep(".", []string{"mine.png"})
+	Sweep("mine.png")
 	wantFolder(t, left[1])
 }

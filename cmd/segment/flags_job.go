@@ -1,0 +1,94 @@
+package main
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/internal/output"
+)
+
+// jobFlags are the flags that segment IMAGE, demo and batch share.
+type jobFlags struct {
+	request     job.Request
+	options     job.Options
+	wulff       *wulffFlag
+	centerWulff string
+}
+
+// addFields adds the flags of those job.Fields that keep accepts.
+func (f *jobFlags) addFields(cmd *cobra.Command, keep func(job.Field) bool) {
+	cmd.Flags().SortFlags = false
+	for _, field := range job.Fields {
+		if keep == nil || keep(field) {
+			cmd.Flags().Var(funcFlag{kind: field.Kind, set: func(text string) error { return field.Set(&f.request, text) }}, field.Name, field.Usage)
+		}
+	}
+}
+
+// addSettings adds the flags for the shape and the centres.
+func (f *jobFlags) addSettings(cmd *cobra.Command) {
+	f.wulff = addWulffFlag(cmd)
+	addPowersFlag(cmd, &f.request.Centers.Powers, "the powers of the centres: 1 is the median, 2 the mean", job.DefaultPowers()...)
+	cmd.Flags().Var(funcFlag{kind: "flat|image", initial: string(job.Flat), set: func(text string) (err error) {
+		f.request.Centers.Metric, err = job.ParseMetric(text)
+		return err
+	}}, "centers", "find centres under the shape alone, or under the picture's metric")
+	cmd.Flags().StringVar(&f.centerWulff, "center-wulff", "", "another `SPEC` for the centres only")
+}
+
+// addOptions adds the flags that shape the outputs.
+func (f *jobFlags) addOptions(cmd *cobra.Command) {
+	cmd.Flags().Var(funcFlag{kind: "PIXELS", set: func(text string) error {
+		tolerance, err := strconv.ParseFloat(text, 64)
+		if err != nil || !(tolerance >= 0 && tolerance <= maxSimplify) {
+			return errors.New("write a distance in pixels, as in 1.5, or 0 to keep every point")
+		}
+		f.options.Export.Simplify = &tolerance
+		return nil
+	}}, "simplify", "write polygons with fewer points, within this distance of the outline")
+	cmd.Flags().StringVar(&f.options.Export.Class, "class", "", "the objects' class `NAME` in GeoJSON, COCO and labelme files")
+	addStyleFlags(cmd, &f.options.Style)
+}
+
+const maxSimplify = 1e6
+
+// readShapes puts the shapes into the request, and declares their files as inputs.
+func (f *jobFlags) readShapes(cmd *cobra.Command, files *output.Set) (err error) {
+	req := &f.request
+	if req.Shape, err = f.wulff.shape(cmd, files); err != nil {
+		return err
+	}
+	if cmd.Flags().Changed("center-wulff") {
+		shape, err := readShape(cmd, files, "--center-wulff", f.centerWulff)
+		req.Centers.Shape = &shape
+		return err
+	}
+	if req.OutlineFile != "" && cmd.Flags().Changed("wulff") {
+		req.Centers.Shape = new(req.Shape) // in place of a reused result's
+	}
+	return nil
+}
+
+// noteIdleOptions names the options that none of these outputs heeds.
+func noteIdleOptions(cmd *cobra.Command, formats []job.Format) {
+	for _, option := range []struct {
+		flags    string
+		heededBy func(job.Format) bool
+		outputs  string
+	}{
+		{"simplify", job.Format.Simplified, "JSON, GeoJSON, COCO and labelme files"},
+		{"class", job.Format.Classed, "GeoJSON, COCO and labelme files"},
+		{"scale plain", job.Format.Styled, "figures"},
+	} {
+		for flag := range strings.FieldsSeq(option.flags) {
+			if cmd.Flags().Changed(flag) && !slices.ContainsFunc(formats, option.heededBy) {
+				printNotes(cmd, "--"+flag+" changes only "+option.outputs+", and none is asked for")
+			}
+		}
+	}
+}
