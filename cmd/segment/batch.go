@@ -1,0 +1,199 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"slices"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/finsler/finsler/internal/batch"
+	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/internal/result"
+)
+
+func init() { commands = append(commands, newBatchCommand) }
+
+const (
+	defaultBatchMemory = 2 << 30
+	leastBatchMemory   = 32 << 20
+)
+
+type batchCommand struct {
+	jobFlags
+	batch     batch.Batch
+	shard     batch.Shard
+	kinds     []string
+	csv, coco string
+	clock     *stopwatch
+	outcomes  []batch.Outcome
+}
+
+func newBatchCommand() *cobra.Command {
+	c := batchCommand{batch: batch.Batch{Memory: defaultBatchMemory}}
+	cmd := &cobra.Command{
+		Use:   "batch (FOLDER | IMAGE)... | MANIFEST --out FOLDER",
+		Short: "Outline many pictures: folders, or a manifest with prompts for each",
+		Long: `Outline every picture in some folders, or in a manifest.
+
+A manifest is CSV or JSON Lines. Its columns are image, any of the prompt flags'
+names (box, fg, bg, scribbles, through, init, seed, seeds, outline), smooth,
+wulff, page, class and name. Its paths start from its own folder. Flags hold for
+every picture that has no value of its own.
+
+The output folder gets masks/, results/ and one table, measurements.csv. A bad
+file is reported, does not stop the rest, and makes the exit status 1. Run the
+same command again to resume: finished pictures are checked and not redone.`,
+		Example: `  segment batch photos --out out
+  segment batch prompts.csv --out out --write mask,overlay --coco out/coco.json
+  parallel segment batch photos --out out --jobs 1 --shard {}/4 ::: 1 2 3 4
+  segment batch photos --out out --merge`,
+		Args: wantArgs(1, -1, "folders, pictures or one manifest"),
+		RunE: c.run,
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&c.batch.Out, "out", "", "the output `FOLDER`, made if need be (required)")
+	flags.StringSliceVar(&c.kinds, "write", []string{"mask", "json"}, "the `KINDS` of file for each picture: "+batch.KindNames()+"; or none")
+	flags.Var(fileFlag(&c.csv), "csv", "the table of measurements (default OUT/measurements.csv)")
+	flags.Var(fileFlag(&c.coco), "coco", "also write one COCO data set")
+	flags.IntVarP(&c.batch.Jobs, "jobs", "j", 0, "work on at most `N` pictures at a time (default one for each core)")
+	flags.Var(funcFlag{kind: "BYTES", initial: "2G", set: func(text string) (err error) {
+		c.batch.Memory, err = parseAmount(text, 1024)
+		return err
+	}}, "memory", "what the pictures in progress may use together")
+	flags.Var(funcFlag{kind: "i/n", set: func(text string) (err error) {
+		c.shard, err = batch.ParseShard(text)
+		return err
+	}}, "shard", "do only part i of n, counted from 1")
+	flags.BoolVar(&c.batch.Merge, "merge", false, "only gather what the shards have done into whole tables")
+	flags.BoolVar(&c.batch.Force, "force", false, "redo finished pictures too")
+	cmd.MarkFlagsMutuallyExclusive("merge", "force")
+	c.addFields(cmd, nil)
+	c.addSettings(cmd)
+	c.addOptions(cmd)
+	addReadFlags(cmd, &c.request.Read)
+	c.clock = addTimingsFlag(cmd)
+	return cmd
+}
+
+// configure completes the batch and the base request from the flags.
+func (c *batchCommand) configure(cmd *cobra.Command, files *output.Set) (err error) {
+	b := &c.batch
+	switch b.Kinds, err = batch.ParseKinds(c.kinds); {
+	case err != nil:
+		return usagef("--write: %w", err)
+	case b.Out == "":
+		return usagef("there is nowhere to write; give --out FOLDER")
+	case b.Jobs < 0:
+		return usagef("--jobs is %d; give 1 or more", b.Jobs)
+	case b.Memory < leastBatchMemory:
+		return usagef("--memory is only %d bytes; give at least 32M", b.Memory)
+	}
+	if err := c.request.Check(); err != nil {
+		return usageError{err}
+	}
+	b.Jobs, b.Options, b.Version = cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)), c.options, version()
+	c.request.Centers.Metric = cmp.Or(c.request.Centers.Metric, job.Flat) // one table, one kind of centre
+	formats := result.Map(b.Kinds, func(k batch.Kind) job.Format { return k.Format })
+	if c.coco != "" {
+		formats = append(formats, job.COCO)
+	}
+	noteIdleOptions(cmd, formats)
+	return c.readShapes(cmd, files)
+}
+
+func (c *batchCommand) run(cmd *cobra.Command, sources []string) error {
+	var files output.Set
+	if err := c.configure(cmd, &files); err != nil {
+		return err
+	}
+	b := &c.batch
+	list, err := batch.Find(sources, b.Out, c.request)
+	if err != nil {
+		return err
+	}
+	printNotes(cmd, list.Notes...)
+	failures := c.declareTables(&files)
+	files.Reads(list.Inputs()...)
+	if err := b.Prepare(list, files.Paths()...); err != nil {
+		return err
+	}
+	output.Sweep(files.Paths()...)
+	if err := files.Check(); err != nil {
+		return err
+	}
+	c.clock.lap("list")
+	debug.SetMemoryLimit(min(b.Memory, debug.SetMemoryLimit(-1)))
+	if c.outcomes, err = c.runWithProgress(cmd, c.shard.Of(list.Items)); err != nil {
+		return err
+	}
+	c.clock.lap("pictures")
+	if err := files.Write(cmd.Context()); err != nil {
+		return err
+	}
+	c.clock.lap("tables")
+	return c.conclude(cmd, &files, failures)
+}
+
+// declareTables declares the files that cover the shard, and returns the path of its list of failures.
+func (c *batchCommand) declareTables(files *output.Set) (failures string) {
+	b := &c.batch
+	files.Add("--csv", c.shard.File(cmp.Or(c.csv, filepath.Join(b.Out, "measurements.csv"))), func(w io.Writer) error {
+		return b.WriteTable(w, c.outcomes, c.request.Centers.Powers)
+	})
+	files.Add("--coco", c.shard.File(c.coco), func(w io.Writer) error { return b.WriteCOCO(w, c.outcomes) })
+	failures = c.shard.File(filepath.Join(b.Out, "failures.csv"))
+	files.Add("the list of failures", failures, func(w io.Writer) error { return batch.WriteFailures(w, c.outcomes) })
+	return failures
+}
+
+func (c *batchCommand) runWithProgress(cmd *cobra.Command, items []batch.Item) ([]batch.Outcome, error) {
+	bar := progressbar.NewOptions(max(len(items), 1),
+		progressbar.OptionSetWriter(cmd.ErrOrStderr()), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))),
+		progressbar.OptionShowCount(), progressbar.OptionSetRenderBlankState(true), progressbar.OptionSetPredictTime(true))
+	// A bar that cannot be drawn is no reason to stop the work.
+	defer func() { _ = bar.Clear() }()
+	c.batch.Report = func(o batch.Outcome) {
+		if o.Err != nil || len(o.Notes) > 0 {
+			_ = bar.Clear()
+		}
+		for _, note := range o.Notes {
+			printNotes(cmd, o.Item.Request.About(note))
+		}
+		if o.Err != nil {
+			printError(cmd.ErrOrStderr(), o.Err)
+		}
+		_ = bar.Add(1)
+	}
+	return c.batch.Run(cmd.Context(), items)
+}
+
+func (c *batchCommand) conclude(cmd *cobra.Command, files *output.Set, failures string) error {
+	var reused, failed, objects int
+	for _, o := range c.outcomes {
+		objects += o.Objects
+		if o.Err != nil {
+			failed++
+		} else if o.Reused {
+			reused++
+		}
+	}
+	total := len(c.outcomes)
+	if !files.UsesStdout() {
+		w := cmd.OutOrStdout()
+		fmt.Fprintf(w, "%s: %d done now, %d done before, %d failed; %s\n", countOf(total, "picture"), total-reused-failed, reused, failed, countOf(objects, "object"))
+		printWritten(w, slices.DeleteFunc(files.Paths(), func(path string) bool { return path == failures }))
+	}
+	if failed > 0 {
+		return fmt.Errorf("%d of %s failed, as listed in %s; mend them and run the same command again", failed, countOf(total, "picture"), failures)
+	}
+	return nil
+}

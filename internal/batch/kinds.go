@@ -1,0 +1,61 @@
+package batch
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/internal/result"
+)
+
+// Kind is an output that each picture gets.
+type Kind struct {
+	Name           string
+	Format         job.Format
+	folder, ending string
+}
+
+var kinds = []Kind{
+	{"mask", job.Mask, "masks", ".png"},
+	{"json", job.JSON, "results", ".json"},
+	{"overlay", job.Overlay, "overlays", ".png"},
+	{"cutout", job.Cutout, "cutouts", ".png"},
+	{"geojson", job.GeoJSON, "geojson", ".geojson"},
+	{"labelme", job.Labelme, "labelme", ".json"},
+}
+
+// KindNames lists every kind, for help and messages.
+func KindNames() string {
+	return strings.Join(result.Map(kinds, func(k Kind) string { return k.Name }), ", ")
+}
+
+// ParseKinds reads names of kinds. "none" leaves only the batch's table.
+func ParseKinds(names []string) ([]Kind, error) {
+	var chosen []Kind
+	for _, name := range names {
+		switch i := slices.IndexFunc(kinds, func(k Kind) bool { return k.Name == strings.TrimSpace(name) }); {
+		case name == "none" && len(names) == 1:
+		case i < 0:
+			return nil, fmt.Errorf("%q is no kind of output; list some of %s, or write none", name, KindNames())
+		case !slices.Contains(chosen, kinds[i]):
+			chosen = append(chosen, kinds[i])
+		}
+	}
+	return chosen, nil
+}
+
+// options describes those options that change this kind's bytes.
+func (k Kind) options(opt job.Options) string {
+	var text string
+	if k.Format.Styled() {
+		text += fmt.Sprintf("%+v ", opt.Style)
+	}
+	if k.Format.Simplified() && opt.Export.Simplify != nil {
+		text += fmt.Sprintf("simplify %g ", *opt.Export.Simplify)
+	}
+	if k.Format.Classed() {
+		text += opt.Export.Class
+	}
+	return text
+}

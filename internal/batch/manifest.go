@@ -1,0 +1,191 @@
+package batch
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/finsler/finsler/internal/imageio/input"
+	"github.com/finsler/finsler/internal/job"
+)
+
+const maxManifestBytes = 1 << 30
+
+// row is one picture of a manifest, whichever its format.
+type row struct {
+	line  int
+	cells []cell
+	err   error
+}
+
+// cell is a column's name and one value, as its flag would take it.
+type cell struct{ column, text string }
+
+// corners are columns that together give a box.
+var corners = []string{"x0", "y0", "x1", "y1"}
+
+// columnNamed returns the usual name of a column, and whether it is known.
+func columnNamed(title string) (name string, known bool) {
+	name = strings.TrimPrefix(strings.ToLower(strings.TrimSpace(title)), "--")
+	if slices.Contains([]string{"path", "file", "filename", "file_name", "picture"}, name) {
+		name = "image"
+	}
+	_, isField := fieldNamed(name)
+	return name, isField || slices.Contains(corners, name) || slices.Contains([]string{"image", "name", "class", "page", "wulff"}, name)
+}
+
+func fieldNamed(name string) (job.Field, bool) {
+	i := slices.IndexFunc(job.Fields, func(f job.Field) bool { return f.Name == name })
+	if i < 0 {
+		return job.Field{}, false
+	}
+	return job.Fields[i], true
+}
+
+func readManifest(path string, base job.Request) (List, error) {
+	data, err := input.With(path, func(r *io.SectionReader) ([]byte, error) {
+		if r.Size() > maxManifestBytes {
+			return nil, errors.New("a manifest may have at most 1 GiB; split it")
+		}
+		return input.Slice(r, 0, r.Size())
+	})
+	if err != nil {
+		return List{}, err
+	}
+	rows, notes, err := parseManifest(data)
+	if err != nil {
+		return List{}, input.Named(path, err)
+	}
+	list := newList(path, rows, base)
+	for _, note := range notes {
+		list.Notes = append(list.Notes, path+": "+note)
+	}
+	return list, nil
+}
+
+// newList turns the rows of the manifest at path into items.
+func newList(path string, rows []row, base job.Request) List {
+	m := manifest{List: List{manifest: path}, folder: filepath.Dir(path), base: base, names: map[string]int{}}
+	if m.folder == "/dev" || m.folder == "/dev/fd" { // a pipe
+		m.folder = "."
+	}
+	for _, r := range rows {
+		item, err := m.item(r)
+		if err = cmp.Or(r.err, err); err != nil {
+			item.Err = input.Named(path, fmt.Errorf("line %d: %w", r.line, err))
+		}
+		m.Items = append(m.Items, item)
+	}
+	setImages(m.Items, m.root())
+	setNames(m.Items)
+	return m.List
+}
+
+// manifest is a list in the making.
+type manifest struct {
+	List
+	folder string // which relative paths start from
+	base   job.Request
+	names  map[string]int // the line of each name given
+}
+
+// root is the manifest's folder if all the pictures are below it, and else their common one.
+func (m *manifest) root() string {
+	var folders []string
+	inside := true
+	for _, item := range m.Items {
+		if path := item.Request.Image; path != "" {
+			_, ok := within(m.folder, path)
+			inside, folders = inside && ok, append(folders, filepath.Dir(path))
+		}
+	}
+	if inside {
+		return m.folder
+	}
+	return commonFolder(folders)
+}
+
+func (m *manifest) resolve(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	// A manifest saved on Windows names its folders with backslashes.
+	return filepath.Join(m.folder, strings.ReplaceAll(path, `\`, "/"))
+}
+
+// item reads every cell even after an error, so that a bad row still names its picture.
+func (m *manifest) item(r row) (Item, error) {
+	item := Item{Request: job.Request{Read: m.base.Read, Shape: m.base.Shape, Centers: m.base.Centers}}
+	cells, first := joinCorners(r.cells)
+	for _, c := range cells {
+		if err := m.set(&item, c, r.line); err != nil && first == nil {
+			first = fmt.Errorf("%s %.60q: %w", c.column, c.text, err)
+		}
+	}
+	item.Request = item.Request.WithFiles(m.resolve)
+	if item.Request.Image == "" {
+		first = cmp.Or(first, errors.New("no picture is named; give its path under image"))
+	}
+	return item, cmp.Or(first, item.Request.Inherit(m.base), item.Request.Check())
+}
+
+func (m *manifest) set(item *Item, c cell, line int) (err error) {
+	switch c.column {
+	case "image":
+		item.Request.Image = c.text
+	case "class":
+		item.Class = c.text
+	case "page":
+		item.Request.Read.Page, err = job.ParsePage(c.text)
+	case "name":
+		item.Name, err = m.claim(c.text, line)
+	case "wulff":
+		if file := m.resolve(c.text); job.IsShapeFile(c.text) {
+			c.text, item.shapeFile = file, file
+		}
+		var notes []string
+		item.Request.Shape, notes, err = job.ReadShape(c.text)
+		m.Notes = append(m.Notes, slices.DeleteFunc(notes, func(n string) bool { return slices.Contains(m.Notes, n) })...)
+	default:
+		field, _ := fieldNamed(c.column)
+		err = field.Set(&item.Request, c.text)
+	}
+	return err
+}
+
+func (m *manifest) claim(name string, line int) (string, error) {
+	name = path.Clean(strings.ReplaceAll(name, `\`, "/"))
+	if !filepath.IsLocal(name) || name == "." {
+		return "", errors.New("this leads out of the output folder; give a plain name")
+	}
+	if other := m.names[strings.ToLower(name)]; other != 0 {
+		return "", fmt.Errorf("line %d has this name too; give each row its own", other)
+	}
+	m.names[strings.ToLower(name)] = line
+	return name, nil
+}
+
+// joinCorners replaces the cells x0, y0, x1 and y1 with a box.
+func joinCorners(cells []cell) ([]cell, error) {
+	var rest []cell
+	box := make([]string, len(corners))
+	for _, c := range cells {
+		if i := slices.Index(corners, c.column); i >= 0 {
+			box[i] = c.text
+		} else {
+			rest = append(rest, c)
+		}
+	}
+	switch missing := slices.Index(box, ""); {
+	case len(rest) == len(cells):
+		return rest, nil
+	case missing >= 0:
+		return rest, fmt.Errorf("%s is missing; give all of x0, y0, x1 and y1", corners[missing])
+	}
+	return append(rest, cell{"box", strings.Join(box, ",")}), nil
+}
