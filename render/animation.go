@@ -71,7 +71,7 @@ func Animate(scene Scene, states []contour.State, style Style) (*Animation, erro
 	}
 	// Every frame shares the picture, so it is resized once.
 	picture := imageMark{image: scene.Picture.NRGBA()}.resized(max(1, int(math.Round(pixels.X))), max(1, int(math.Round(pixels.Y))))
-	d := newSceneDrawing(scene, nil, zoom)
+	d := newSceneDrawing(scene, nil, zoom, 1)
 	moments := d.moments(states)
 	a := &Animation{}
 	for k, m := range moments {
@@ -113,7 +113,7 @@ func (d *sceneDrawing) moments(states []contour.State) []moment {
 		draw := m.draw
 		m.draw = func(p panel) {
 			draw(p)
-			d.prompt.drawLines(p)
+			d.prompt.drawLines(p, d.detail)
 			d.prompt.drawPoints(p, d.detail)
 		}
 		return m

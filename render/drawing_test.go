@@ -82,9 +82,17 @@ func TestStrokeCoversItsAreaHoweverDenseTheCurve(t *testing.T) {
 	for _, corners := range []int{60, 1000, 50000} {
 		ring := regularRing(r2.Vec{X: 50, Y: 50}, 30, corners, 0)
 		got := coverage(sketch(t, func(c *canvas) { c.outline(pen{color: ink, width: 2}, ring) }).Image())
-		if want := 2 * math.Pi * 30 * 2; math.Abs(got/want-1) > 0.04 {
+		if want := 2 * math.Pi * 30 * 2; math.Abs(got/want-1) > 0.01 {
 			t.Errorf("%d corners: covers %.1f px, want %.1f", corners, got, want)
 		}
+	}
+}
+
+func TestDashesCoverTheirShare(t *testing.T) {
+	line := []r2.Vec{{X: 10, Y: 10}, {X: 35, Y: 10}, {X: 35, Y: 65}}
+	got := coverage(sketch(t, func(c *canvas) { c.stroke(pen{color: ink, width: 2, dash: []float64{4, 6}}, line) }).Image())
+	if want := 8 * (4*2 + math.Pi); math.Abs(got/want-1) > 0.03 {
+		t.Errorf("covers %.1f px, want eight dashes with round ends, %.1f", got, want)
 	}
 }
 

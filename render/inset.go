@@ -1,6 +1,8 @@
 package render
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/wulff"
@@ -21,16 +23,16 @@ func wulffInset(shape wulff.Shape) block {
 		if shape.Symmetric() {
 			return
 		}
-		label := textStyle{size: 11, bold: true, color: mixed(forwardColor, ink, 0.3)}
-		c.text(r2.Add(corner, r2.Vec{X: 6, Y: 10}), "W", label)
+		// Each name stands in the corner towards which its shape leans.
+		lean := boundsOf(shape.Boundary(rimPoints)).Center()
+		half := r2.Scale(0.5, size)
+		offset := r2.Vec{X: math.Copysign(half.X-15, lean.X+1e-9), Y: math.Copysign(half.Y-11, lean.Y+1e-9)}
+		label := textStyle{size: 11, bold: true, color: mixed(forwardColor, ink, 0.3), align: alignCenter}
+		c.text(r2.Add(corner, r2.Add(half, offset)), "W", label)
 		label.color = mixed(backwardColor, ink, 0.3)
-		c.text(r2.Add(corner, r2.Vec{X: 6, Y: size.Y - 10}), "−W", label)
+		c.text(r2.Add(corner, r2.Sub(half, offset)), "−W", label)
 	}}
-	return titled("Wulff shape", labelled, specText(shape, noteText, sideWidth))
-}
-
-func specText(shape wulff.Shape, style textStyle, width float64) string {
-	return style.shortened(shape.String(), (mostSpecLines-0.7)*width)
+	return titled("Wulff shape", labelled, noteText.shortened(shape.String(), (mostSpecLines-0.7)*sideWidth))
 }
 
 // wulffGlyph draws W about its origin, and the reversed shape if that differs.

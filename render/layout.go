@@ -98,15 +98,15 @@ func flowed(height float64, blocks []block) block {
 	return row(blockGap, append(columns, current)...)
 }
 
-// beside sets the side blocks to the right of main or below it, whichever
-// wastes less of the page.
+// beside sets the side blocks to the right of main or below it if that
+// wastes clearly less of the page.
 func beside(main block, side []block) block {
 	const overhang = 1.08 // a column may be this much taller than main
 	right := row(blockGap, main, flowed(overhang*main.size.Y, side))
 	below := column(blockGap, main, row(blockGap, side...))
 	// A figure much wider than tall is shrunk to fit a page, and its type with it.
 	cost := func(b block) float64 { return b.size.X * max(b.size.Y, b.size.X/2) }
-	if cost(below) < cost(right) {
+	if cost(below) < 0.85*cost(right) {
 		return below
 	}
 	return right

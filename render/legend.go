@@ -50,5 +50,5 @@ func legend(entries []legendEntry, note string) block {
 			}
 		}})
 	}
-	return column(4, column(2, lines...), paragraph(note, noteText, sideWidth))
+	return column(4, column(3, lines...), paragraph(note, noteText, sideWidth))
 }

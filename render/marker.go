@@ -7,6 +7,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
+// haloRadius is the size from which a marker has room for a halo.
+const haloRadius = 4.5
+
 type markerShape int
 
 const (
@@ -76,9 +79,18 @@ func (m marker) ring(at r2.Vec) []r2.Vec {
 	}
 }
 
+func (m marker) edge() float64 { return min(2.2, 0.45*m.radius) }
+
+// halo goes under a marker, to lift it off a picture of its own colour.
+func (c *canvas) halo(at r2.Vec, m marker) {
+	if m.color != white && m.radius >= haloRadius {
+		c.outline(pen{color: white, width: m.edge() + 1.8}, m.ring(at))
+	}
+}
+
 func (c *canvas) marker(at r2.Vec, m marker) {
 	ring := m.ring(at)
-	c.outline(pen{color: ink, width: min(2.2, 0.45*m.radius)}, ring)
+	c.outline(pen{color: ink, width: m.edge()}, ring)
 	c.fill(m.color, ring)
 	arm := 0.45 * m.radius
 	across := []r2.Vec{{X: at.X - arm, Y: at.Y}, {X: at.X + arm, Y: at.Y}}

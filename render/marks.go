@@ -1,7 +1,6 @@
 package render
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,13 +9,20 @@ import (
 	"github.com/finsler/finsler/center"
 )
 
+// magnifierSize is the size of a magnifier's panel in the side column.
+var magnifierSize = r2.Vec{X: sideWidth, Y: 0.72 * sideWidth}
+
 const (
 	// crowdedGap is the distance, in marker radii, within which markers overlap.
 	crowdedGap = 2
+	// clearGap is the distance, in marker radii, at which markers stand well apart.
+	clearGap = 6
 	// mostMagnifiers is one for the forward centres and one for the backward.
 	mostMagnifiers = 2
 	// mostMagnification keeps an inset from showing mere rounding error.
-	mostMagnification = 2000
+	mostMagnification  = 2000
+	leastMagnification = 1.5
+	locatorRadius      = 13
 )
 
 // A centerMark is a centre as it is drawn.
@@ -59,7 +65,7 @@ func powerName(p float64) string {
 	case 2:
 		return "mean"
 	}
-	return numberText(p, 6) + "-mean"
+	return "p = " + numberText(p, 6)
 }
 
 // centerLegend is the legend of a figure with centres, below its other entries.
@@ -87,48 +93,88 @@ func coincideNote(symmetric bool) string {
 // centers draws the marks at this fraction of their size. A marker that others
 // would hide is drawn larger, so that it shows around them.
 func (p panel) centers(marks []centerMark, size float64) {
+	markers := make([]marker, len(marks))
 	for k, m := range marks {
 		covers := 0.0
 		for _, later := range marks[k+1:] {
-			if r2.Norm(r2.Sub(p.at(later.at), p.at(m.at))) < 0.5*size*m.marker.radius {
+			if r2.Norm(r2.Sub(p.at(later.at), p.at(m.at))) < 0.15*size*m.marker.radius {
 				covers++
 			}
 		}
-		p.marker(m.at, m.marker.scaled(size*(1+0.55*math.Sqrt(covers))))
+		markers[k] = m.marker.scaled(size * (1 + 0.5*min(covers, 2)))
+		if p.shows(m.at) {
+			p.canvas.halo(p.at(m.at), markers[k])
+		}
+	}
+	for k, m := range marks {
+		p.marker(m.at, markers[k])
 	}
 }
 
 // A magnifier is an inset on centres that overlap in the main panel.
 type magnifier struct {
 	letter string // empty if the figure has no other
-	view   r2.Box
-	zoom   float64 // against the main panel, when the inset is sideWidth wide
+	points []r2.Vec
+	bounds r2.Box // of the points
+	ringed r2.Box // what the ring in the main panel holds
+	size   r2.Vec // of the inset's panel
+	scale  float64
+	zoom   float64 // against the main panel
 }
 
-// magnifiers finds the groups of marks that overlap when drawn at this size in
-// a panel of this scale.
+// magnifiers finds the marks that overlap when drawn at this size in a panel of
+// this scale. They share one inset, unless that would not part them.
 func magnifiers(marks []centerMark, size, scale float64) []magnifier {
-	groups := crowds(marks, crowdedGap*size*forwardMarker.radius/scale)
-	if len(groups) > mostMagnifiers {
-		groups = [][]r2.Vec{slices.Concat(groups...)}
+	radius := forwardMarker.radius
+	groups := crowds(marks, crowdedGap*size*radius/scale)
+	if len(groups) == 0 {
+		return nil
 	}
+	all := slices.Concat(groups...)
+	one := newMagnifier(all, magnifierSize, scale)
+	if len(groups) != mostMagnifiers || leastGap(all)*one.scale > 1.5*radius {
+		groups = [][]r2.Vec{all}
+	}
+	// Two rings that would run into each other give way to one.
+	adjoining := longerSide(one.bounds)*scale < 2*(locatorRadius*size+radius)
 	var insets []magnifier
 	for k, group := range groups {
-		bounds := boundsOf(group)
-		side := max(2*longerSide(bounds), sideWidth/scale/mostMagnification)
-		// Centres that are as good as equal gain nothing from the closest look.
-		if longerSide(bounds)*scale*mostMagnification < forwardMarker.radius {
-			side = sideWidth / scale / 8
-		}
-		inset := magnifier{view: squareAround(bounds.Center(), side), zoom: sideWidth / side / scale}
-		if len(groups) > 1 {
+		inset := newMagnifier(group, magnifierSize, scale)
+		if adjoining {
+			inset.ringed = one.bounds
+		} else if len(groups) > 1 {
 			inset.letter = string(rune('A' + k))
 		}
-		if inset.zoom > 1.5 {
+		if inset.zoom > leastMagnification {
 			insets = append(insets, inset)
 		}
 	}
 	return insets
+}
+
+// newMagnifier enlarges only as much as parts the points, to keep some of their
+// surroundings in view. mainScale is that of the main panel.
+func newMagnifier(points []r2.Vec, size r2.Vec, mainScale float64) magnifier {
+	m := magnifier{points: points, bounds: boundsOf(points), size: size}
+	m.ringed = m.bounds
+	radius, extent := forwardMarker.radius, m.bounds.Size()
+	m.scale = min(clearGap*radius/leastGap(points), 0.7*size.X/extent.X, 0.56*size.Y/extent.Y)
+	// Centres that are as good as equal gain nothing from the closest look.
+	if m.scale > mostMagnification*mainScale {
+		m.scale = 8 * mainScale
+	}
+	m.zoom = m.scale / mainScale
+	return m
+}
+
+func leastGap(points []r2.Vec) float64 {
+	least := math.Inf(1)
+	for k, p := range points {
+		for _, q := range points[:k] {
+			least = min(least, r2.Norm(r2.Sub(p, q)))
+		}
+	}
+	return least
 }
 
 // crowds groups the marks that are linked by steps shorter than gap, leaving
@@ -158,25 +204,31 @@ func crowds(marks []centerMark, gap float64) [][]r2.Vec {
 
 // locate rings the magnified place in the main panel.
 func (m magnifier) locate(p panel, size float64) {
-	at := p.at(m.view.Center())
-	radius := max(15*size, p.scale()*longerSide(m.view)/4+11*size)
+	at := p.at(m.ringed.Center())
+	radius := locatorRadius*size + p.scale()*r2.Norm(m.ringed.Size())/2
 	p.canvas.outline(pen{color: white, width: 0.9, cased: true}, circleRing(at, radius))
 	if m.letter != "" {
-		p.canvas.tag(polar(at, radius+4, -math.Pi/4), m.letter, 10)
+		p.canvas.tag(polar(at, radius+5, math.Pi/4), m.letter, 10)
 	}
 }
 
-// inset is the side block. draw redraws the main panel's content, and unit
-// follows the scale bar's number.
+// plot is the inset's panel, on which draw redraws the main panel's content.
+func (m magnifier) plot(draw func(panel)) block {
+	half := r2.Scale(0.5/m.scale, m.size)
+	// The centres sit a little high, clear of what is written below.
+	middle := r2.Add(m.bounds.Center(), r2.Vec{Y: 0.16 * half.Y})
+	return plot(r2.Box{Min: r2.Sub(middle, half), Max: r2.Add(middle, half)}, m.size, draw)
+}
+
+func (m magnifier) zoomText() string { return "×" + numberText(m.zoom, 2) }
+
+// inset is the side block. unit follows the scale bar's number.
 func (m magnifier) inset(subject, unit string, draw func(panel)) block {
-	heading := fmt.Sprintf("%s, ×%s", subject, numberText(m.zoom, 2))
+	heading := subject + ", " + m.zoomText()
 	if m.letter != "" {
 		heading = m.letter + ": " + heading
 	}
-	size := r2.Vec{X: sideWidth, Y: 0.7 * sideWidth}
-	half := r2.Scale(m.view.Size().X/2/size.X, size)
-	view := r2.Box{Min: r2.Sub(m.view.Center(), half), Max: r2.Add(m.view.Center(), half)}
-	return titled(heading, plot(view, size, func(p panel) {
+	return titled(heading, m.plot(func(p panel) {
 		draw(p)
 		p.scaleBar(unit)
 	}), "")

@@ -54,7 +54,7 @@ func Overlay(scene Scene, style Style) (*Figure, error) {
 	}
 	w, h := scene.Picture.Size()
 	f := frameOf(w, h, style)
-	d := newSceneDrawing(scene, scene.Picture.NRGBA(), f.unitsPerPixel())
+	d := newSceneDrawing(scene, scene.Picture.NRGBA(), f.unitsPerPixel(), 1)
 	if style.Plain {
 		return f.figure(func(p panel) {
 			p.layer(d.picture, f.view, false)
@@ -78,16 +78,17 @@ type sceneDrawing struct {
 	magnifiers []magnifier
 }
 
-// newSceneDrawing prepares scene for a panel with scale units to a pixel.
-func newSceneDrawing(scene Scene, picture *image.NRGBA, scale float64) *sceneDrawing {
-	d := &sceneDrawing{Scene: scene, picture: picture, prompt: newPromptLayer(scene.Prompt), detail: 1}
+// newSceneDrawing prepares scene for a panel with scale units to a pixel, and
+// room for this much detail.
+func newSceneDrawing(scene Scene, picture *image.NRGBA, scale, detail float64) *sceneDrawing {
+	d := &sceneDrawing{Scene: scene, picture: picture, prompt: newPromptLayer(scene.Prompt), detail: detail}
 	widths := make([]float64, len(scene.Objects))
 	for k, object := range scene.Objects {
 		widths[k] = math.Sqrt(object.Area()) * scale
 	}
 	if len(widths) > 0 {
 		typical := slices.Sorted(slices.Values(widths))[len(widths)/2]
-		d.detail = min(max(math.Sqrt(typical/roomyObject)*1.2-0.2, leastDetail), 1)
+		d.detail = min(max(math.Sqrt(typical/roomyObject)*1.2-0.2, leastDetail), detail)
 	}
 	for k, centers := range scene.Centers {
 		marks := centerMarks(centers, scene.Shape.Symmetric())
@@ -101,6 +102,11 @@ func newSceneDrawing(scene Scene, picture *image.NRGBA, scale float64) *sceneDra
 
 func (d *sceneDrawing) draw(p panel) {
 	p.picture(d.picture)
+	d.drawOver(p)
+}
+
+// drawOver draws all but the picture.
+func (d *sceneDrawing) drawOver(p panel) {
 	d.tint(p)
 	d.drawMarks(p, d.detail)
 	for _, m := range d.magnifiers {
@@ -108,8 +114,11 @@ func (d *sceneDrawing) draw(p panel) {
 	}
 }
 
-// tint tells the inside of an outline from its outside, and so shows holes.
+// tint tells inside from outside. One ring needs none, so its picture keeps its colours.
 func (d *sceneDrawing) tint(p panel) {
+	if len(d.Objects) == 1 && len(d.Objects[0].Rings) == 1 {
+		return
+	}
 	p.canvas.group("tint", nil, func() {
 		for k, object := range d.Objects {
 			p.fill(withOpacity(seriesColor(k), tintOpacity), ringPoints(object.Rings)...)
@@ -118,7 +127,7 @@ func (d *sceneDrawing) tint(p panel) {
 }
 
 func (d *sceneDrawing) drawMarks(p panel, detail float64) {
-	d.prompt.drawLines(p)
+	d.prompt.drawLines(p, detail)
 	d.drawOutlines(p, detail)
 	d.prompt.drawPoints(p, detail)
 	d.drawNumbers(p, detail)
@@ -192,11 +201,13 @@ func (d *sceneDrawing) insets() []block {
 	}
 	var blocks []block
 	for _, m := range d.magnifiers {
-		blocks = append(blocks, m.inset(subject, " px", func(p panel) {
-			p.picture(d.picture)
-			d.drawOutlines(p, 1)
-			p.centers(d.centers[d.magnified], 1)
-		}))
+		blocks = append(blocks, m.inset(subject, " px", func(p panel) { d.drawMagnified(p, 1) }))
 	}
 	return blocks
+}
+
+func (d *sceneDrawing) drawMagnified(p panel, detail float64) {
+	p.picture(d.picture)
+	d.drawOutlines(p, detail)
+	p.centers(d.centers[d.magnified], detail)
 }

@@ -90,11 +90,13 @@ func TestPlainOverlayIsThePictureWithTheOutlineInPlace(t *testing.T) {
 				t.Fatalf("pixel %v, far from the outline, became %v", at, c)
 			}
 			yellow := max(0, float64(c.R)-float64(c.B))
-			moment, mass = r2.Add(moment, r2.Scale(yellow, at)), mass+yellow
+			// A shifted ring is on average half its shift away from the true one.
+			nearest := r2.Add(middle, r2.Scale(60, r2.Unit(r2.Sub(at, middle))))
+			moment, mass = r2.Add(moment, r2.Scale(yellow, r2.Sub(at, nearest))), mass+yellow
 		}
 	}
-	if got := r2.Scale(1/mass, moment); !(r2.Norm(r2.Sub(got, middle)) < 0.2) {
-		t.Errorf("the drawn outline is centred on %v, want %v", got, middle)
+	if shift := r2.Scale(2/mass, moment); !(r2.Norm(shift) < 0.02) {
+		t.Errorf("the drawn outline is shifted by %v", shift)
 	}
 }
 
@@ -200,8 +202,8 @@ func TestMagnifierSeparatesEachCrowd(t *testing.T) {
 	}
 	for k, inset := range insets {
 		a, b := marks[k].at, marks[k+2].at
-		if gap := inset.zoom * r2.Norm(r2.Sub(a, b)); !inset.view.Contains(a) || !inset.view.Contains(b) || gap < 4*forwardMarker.radius {
-			t.Errorf("inset %s shows %v, with its centres %g units apart", inset.letter, inset.view, gap)
+		if gap := inset.zoom * r2.Norm(r2.Sub(a, b)); inset.bounds != boundsOf([]r2.Vec{a, b}) || gap < 4*forwardMarker.radius {
+			t.Errorf("inset %s shows %v, with its centres %g units apart", inset.letter, inset.bounds, gap)
 		}
 	}
 }
@@ -242,7 +244,7 @@ func TestSheetNamesEachShapeAndItsGap(t *testing.T) {
 		t.Fatal(err)
 	}
 	root := parsedSVG(t, f)
-	for _, want := range []string{"circle", "coincide", "grade=0.3", "medians 20 px", "means 12.5 px", "backward median"} {
+	for _, want := range []string{"circle", "coincide", "grade=0.3", "20\u00a0px", "12.5\u00a0px", "(mean)", "backward median"} {
 		if !strings.Contains(root.words(), want) {
 			t.Errorf("no %q in %q", want, root.words())
 		}

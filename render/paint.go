@@ -11,14 +11,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
-const (
-	// blockyZoom is the enlargement from which a picture shows its own pixels
-	// as squares, rather than a blur.
-	blockyZoom = 4
-	// strokeGap is the least step along a stroke, in pixels: gg drops a vertex
-	// that is within 1/8 px of the one before, so a dense curve would vanish.
-	strokeGap = 0.5
-)
+// blockyZoom is the enlargement from which a picture shows its own pixels as
+// squares, rather than a blur.
+const blockyZoom = 4
 
 // A painter is the PNG back end.
 type painter struct {
@@ -26,6 +21,8 @@ type painter struct {
 	context *gg.Context
 	density float64
 	origin  r2.Vec // of target within the figure, in pixels
+	// coverage is where a stroke is gathered; it is clear between strokes.
+	coverage *image.Alpha
 }
 
 func newPainter(target *image.RGBA, density float64, origin r2.Vec) *painter {
@@ -51,34 +48,6 @@ func (p *painter) trace(line []r2.Vec) {
 	for _, at := range line {
 		at = p.pixel(at)
 		p.context.LineTo(at.X, at.Y)
-	}
-}
-
-func (m strokeMark) paint(p *painter) {
-	width := m.pen.width * p.density
-	dash := make([]float64, len(m.pen.dash))
-	for k, length := range m.pen.dash {
-		dash[k] = length * p.density
-	}
-	p.context.SetColor(m.pen.color)
-	p.context.SetLineWidth(width)
-	p.context.SetDash(dash...)
-	for _, line := range m.lines {
-		if len(line) == 0 {
-			continue
-		}
-		if m.closed {
-			line = append(line[:len(line):len(line)], line[0])
-		}
-		line = thinned(line, max(strokeGap, width/4)/p.density)
-		if longerSide(boundsOf(line))*p.density < strokeGap {
-			at := p.pixel(line[0])
-			p.context.DrawCircle(at.X, at.Y, width/2)
-			p.context.Fill()
-			continue
-		}
-		p.trace(line)
-		p.context.Stroke()
 	}
 }
 

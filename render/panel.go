@@ -95,9 +95,12 @@ func (p panel) arrow(with pen, line ...r2.Vec) {
 	}
 }
 
+// shows reports whether v is in view, or nearly so.
+func (p panel) shows(v r2.Vec) bool { return grown(p.box, panelBleed).Contains(p.at(v)) }
+
 func (p panel) marker(v r2.Vec, m marker) {
-	if at := p.at(v); grown(p.box, panelBleed).Contains(at) {
-		p.canvas.marker(at, m)
+	if p.shows(v) {
+		p.canvas.marker(p.at(v), m)
 	}
 }
 
@@ -135,8 +138,7 @@ func (p panel) layer(im *image.NRGBA, region r2.Box, smooth bool) {
 }
 
 func (p panel) board(region r2.Box) {
-	box := boundsOf(clippedTo(p.box, []r2.Vec{p.at(region.Min), {X: p.at(region.Max).X, Y: p.at(region.Min).Y},
-		p.at(region.Max), {X: p.at(region.Min).X, Y: p.at(region.Max).Y}}, true))
+	box := boundsOf(clippedTo(p.box, boxRing(r2.Box{Min: p.at(region.Min), Max: p.at(region.Max)}), true))
 	var squares [][]r2.Vec
 	for j := 0; float64(j)*checkSide < box.Size().Y; j++ {
 		for i := j % 2; float64(i)*checkSide < box.Size().X; i += 2 {
@@ -150,9 +152,10 @@ func (p panel) board(region r2.Box) {
 
 // scaleBar draws a bar of a round length in the panel's lower left corner.
 func (p panel) scaleBar(unit string) {
-	length := roundStep(p.view.Size().X / 6)
-	left := r2.Vec{X: p.box.Min.X + 9, Y: p.box.Max.Y - 9}
+	length := roundStep(p.view.Size().X / 8)
+	left := r2.Vec{X: p.box.Min.X + 9, Y: p.box.Max.Y - 10}
 	right := r2.Vec{X: left.X + length*p.scale(), Y: left.Y}
 	p.canvas.stroke(pen{color: white, width: 2, cased: true}, []r2.Vec{left, right})
-	p.canvas.tag(r2.Vec{X: (left.X + right.X) / 2, Y: left.Y - 10}, numberText(length, 3)+unit, 9)
+	text := numberText(length, 3) + unit
+	p.canvas.tag(r2.Vec{X: right.X + 8 + noteText.width(text)*0.42, Y: left.Y}, text, 9)
 }

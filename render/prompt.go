@@ -8,8 +8,12 @@ import (
 	"github.com/finsler/finsler/contour"
 )
 
-// mostSigns is the most scribbled patches of one kind that get a plus or minus.
-const mostSigns = 24
+const (
+	// mostSigns is the most scribbled patches of one kind that get a plus or minus.
+	mostSigns = 24
+	// leastPromptSize keeps a plus or minus legible.
+	leastPromptSize = 0.7
+)
 
 var (
 	boxPen  = pen{color: white, width: 1.2, dash: []float64{6, 5}, cased: true}
@@ -46,14 +50,15 @@ func ringPoints(rings []contour.Ring) [][]r2.Vec {
 }
 
 // drawLines draws the prompts that belong under the outline.
-func (l promptLayer) drawLines(p panel) {
+func (l promptLayer) drawLines(p panel, size float64) {
+	size = max(size, leastPromptSize)
 	p.canvas.group("prompt", nil, func() {
 		if l.Box != nil {
 			p.outline(boxPen, boxRing(*l.Box))
 		}
 		p.outline(initPen, ringPoints(l.Init)...)
-		drawMarks(p, objectMarker, l.Foreground, l.scribbled[0])
-		drawMarks(p, backgroundMarker, l.Background, l.scribbled[1])
+		drawStrokes(p, objectMarker.scaled(size), l.Foreground, l.scribbled[0])
+		drawStrokes(p, backgroundMarker.scaled(size), l.Background, l.scribbled[1])
 	})
 }
 
@@ -61,7 +66,7 @@ func (l promptLayer) drawLines(p panel) {
 func (l promptLayer) drawPoints(p panel, size float64) {
 	p.canvas.group("prompt", nil, func() {
 		for _, at := range l.Through {
-			p.marker(at, pointMarker)
+			p.marker(at, pointMarker.scaled(max(size, leastPromptSize)))
 		}
 		for _, at := range l.Seeds {
 			p.marker(at, seedMarker.scaled(size))
@@ -69,13 +74,13 @@ func (l promptLayer) drawPoints(p panel, size float64) {
 	})
 }
 
-// drawMarks starts each stroke with its sign, so that the kinds differ in more
+// drawStrokes starts each stroke with its sign, so that the kinds differ in more
 // than colour.
-func drawMarks(p panel, sign marker, strokes, scribbled [][]r2.Vec) {
+func drawStrokes(p panel, sign marker, strokes, scribbled [][]r2.Vec) {
 	p.outline(pen{color: casingColor, width: 2.4}, scribbled...)
 	p.outline(pen{color: sign.color, width: 0.9}, scribbled...)
 	p.fill(sign.color, scribbled...)
-	p.stroke(pen{color: sign.color, width: 3, cased: true}, strokes...)
+	p.stroke(pen{color: sign.color, width: sign.radius / 2, cased: true}, strokes...)
 	if len(scribbled) > mostSigns {
 		scribbled = scribbled[:mostSigns]
 	}

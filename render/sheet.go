@@ -15,17 +15,19 @@ import (
 
 const (
 	// sheetSide is the longer side of each picture on a sheet, in units.
-	sheetSide = 2*sideWidth + 2*blockGap
+	sheetSide   = 390
+	sheetDetail = 0.8
 	// leastCellWidth leaves room for a heading beside a narrow picture's shape.
-	leastCellWidth = 260
-	glyphSide      = 54
+	leastCellWidth = 300
+	glyphSide      = 64
+	headingGap     = 8
 )
 
 var pairPen = pen{color: white, width: 0.9, cased: true}
 
 // Sheet sets scenes side by side, usually one picture under several Wulff
-// shapes. Each stands under its shape, with a line from each forward centre to
-// its backward partner. A plain sheet has no legend and no insets.
+// shapes. Each stands under its shape, with a line from the first forward
+// centre to its backward partner. A plain sheet has no legend and no insets.
 func Sheet(scenes []Scene, style Style) (*Figure, error) {
 	if len(scenes) == 0 {
 		return nil, errors.New("a sheet needs at least one scene")
@@ -42,7 +44,7 @@ func Sheet(scenes []Scene, style Style) (*Figure, error) {
 			pictures[scene.Picture] = scene.Picture.NRGBA()
 		}
 		view := pixelBox(scene.Picture.Size())
-		d := newSceneDrawing(scene, pictures[scene.Picture], sheetSide/longerSide(view))
+		d := newSceneDrawing(scene, pictures[scene.Picture], sheetSide/longerSide(view), sheetDetail)
 		if style.Plain {
 			d.magnifiers = nil
 		}
@@ -57,7 +59,11 @@ func Sheet(scenes []Scene, style Style) (*Figure, error) {
 	}
 	sheet := column(blockGap, rows...)
 	if !style.Plain {
-		sheet = column(blockGap, sheet, legendStrip(append(entries, centerEntries(marks)...), sheet.size.X))
+		key := legendStrip(sheet.size.X, slices.Concat(entries, centerEntries(marks)))
+		if apart := column(4, legendStrip(sheet.size.X, entries), legendStrip(sheet.size.X, centerEntries(marks))); apart.size.Y <= key.size.Y {
+			key = apart
+		}
+		sheet = column(blockGap, sheet, key)
 	}
 	return newFigure(page(sheet), plotDensity, style)
 }
@@ -79,39 +85,53 @@ func sheetColumns(cells int, size r2.Vec) int {
 // cell is the scene's place on a sheet.
 func (d *sceneDrawing) cell(view r2.Box) block {
 	size := r2.Scale(sheetSide/longerSide(view), view.Size())
-	width := max(size.X, leastCellWidth)
-	wordsWidth := width - glyphSide - 10
-	words := column(1,
-		paragraph(headingText.shortened(d.Shape.String(), wordsWidth), headingText, wordsWidth),
-		paragraph(noteText.shortened(d.separation(), 1.7*wordsWidth), noteText, wordsWidth))
-	heading := row(10, wulffGlyph(d.Shape, r2.Vec{X: glyphSide, Y: glyphSide}), words)
-	picture := plot(view, size, func(p panel) {
-		p.picture(d.picture)
-		d.tint(p)
-		for _, marks := range d.centers {
-			p.stroke(pairPen, pairs(marks)...)
-		}
-		d.drawMarks(p, d.detail)
-		for _, m := range d.magnifiers {
-			m.locate(p, d.detail)
-		}
-	})
-	insets := row(blockGap, d.insets()...)
-	if insets.size.X > width {
-		insets = column(8, d.insets()...)
+	inset := d.smallInset(size.X / view.Size().X)
+	width := max(size.X, leastCellWidth) - glyphSide - headingGap
+	if inset.draw != nil {
+		width -= inset.size.X + headingGap
 	}
-	return column(8, heading, picture, insets)
+	words := column(1,
+		paragraph(headingText.shortened(d.Shape.String(), 1.6*width), headingText, width),
+		paragraph(noteText.shortened(d.separation(), 1.7*width), noteText, width))
+	heading := row(headingGap, wulffGlyph(d.Shape, r2.Vec{X: glyphSide, Y: glyphSide}), words, inset)
+	heading.size.Y = glyphSide
+	return column(headingGap, heading, plot(view, size, func(p panel) {
+		p.picture(d.picture)
+		for _, marks := range d.centers {
+			// The lines of further powers would run along the first.
+			if joined := pairs(marks); len(joined) > 0 {
+				p.stroke(pairPen, []r2.Vec{joined[0][0].at, joined[0][1].at})
+			}
+		}
+		d.drawOver(p)
+	}))
 }
 
-// pairs returns the lines that join centres of the same power.
-func pairs(marks []centerMark) [][]r2.Vec {
-	var lines [][]r2.Vec
+// smallInset is a heading's one magnifier, on the first crowd of centres.
+func (d *sceneDrawing) smallInset(scale float64) block {
+	if len(d.magnifiers) == 0 {
+		return block{}
+	}
+	m := newMagnifier(d.magnifiers[0].points, r2.Vec{X: 1.3 * glyphSide, Y: glyphSide}, scale)
+	if d.magnifiers = nil; m.zoom < leastMagnification {
+		return block{}
+	}
+	d.magnifiers = []magnifier{m}
+	return m.plot(func(p panel) {
+		d.drawMagnified(p, 0.7)
+		p.canvas.tag(r2.Sub(p.box.Max, r2.Vec{X: 4 + 0.4*noteText.width(m.zoomText()), Y: 7}), m.zoomText(), 8)
+	})
+}
+
+// pairs returns the marks that share a power.
+func pairs(marks []centerMark) [][2]centerMark {
+	var found [][2]centerMark
 	for k, m := range marks {
 		if partner := slices.IndexFunc(marks[:k], func(o centerMark) bool { return o.power == m.power }); partner >= 0 {
-			lines = append(lines, []r2.Vec{marks[partner].at, m.at})
+			found = append(found, [2]centerMark{marks[partner], m})
 		}
 	}
-	return lines
+	return found
 }
 
 // separation says how far apart the forward and backward centres lie.
@@ -123,15 +143,11 @@ func (d *sceneDrawing) separation() string {
 	case d.Shape.Symmetric():
 		return coincideNote(true)
 	case len(d.centers) > 1:
-		return "A line joins each forward centre to its backward partner."
+		return "Lines join forward centres to backward ones."
 	}
 	var gaps []string
-	for k, m := range marks {
-		for _, earlier := range marks[:k] {
-			if earlier.power == m.power {
-				gaps = append(gaps, fmt.Sprintf("%ss %s px", powerName(m.power), numberText(r2.Norm(r2.Sub(m.at, earlier.at)), 3)))
-			}
-		}
+	for _, pair := range pairs(marks) {
+		gaps = append(gaps, fmt.Sprintf("%s\u00a0px (%s)", numberText(r2.Norm(r2.Sub(pair[0].at, pair[1].at)), 3), powerName(pair[0].power)))
 	}
 	if len(gaps) == 0 {
 		return ""
@@ -140,7 +156,7 @@ func (d *sceneDrawing) separation() string {
 }
 
 // legendStrip sets entries across a page of this width.
-func legendStrip(entries []legendEntry, width float64) block {
+func legendStrip(width float64, entries []legendEntry) block {
 	var lines []block
 	var current block
 	for _, entry := range entries {
