@@ -7,8 +7,11 @@ package fastmarch
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/wulff"
 )
 
 func (f *Field) label(index int) int32 {
@@ -24,7 +27,36 @@ func (f *Field) sourceOf(index int) *source { return &f.sources[f.label(index)] 
 // that of the source's pixel.
 func (f *Field) rise(s *source, p r2.Vec) float64 {
 	v := r2.Sub(p, s.at)
-	return float64(f.nodes[s.pixel.index].cost) * (f.shape.F(v) - r2.Dot(f.driftAt(s.pixel.index), v))
+	return float64(f.nodes[s.pixel.index].cost) * greater(f.shape.F(v)-r2.Dot(f.driftAt(s.pixel.index), v), 0)
+}
+
+// cone models the distance around a node as F(place) times a mean cost.
+type cone struct {
+	place, tilt r2.Vec // the node's place as seen from its source, and F's differential there
+	height      float64
+	cost        float64
+}
+
+func (f *Field) coneAt(p pixel, s *source) cone {
+	c := cone{place: r2.Sub(p.centre(), s.at)}
+	c.height, c.tilt, _ = f.shape.Derivatives(c.place)
+	own := float64(f.nodes[p.index].cost)
+	most := own * coneOvershoot
+	if f.flatSided {
+		// A crease made sharper than the metric allows would outrun the front.
+		most = own
+	}
+	c.cost = lesser((own+float64(f.nodes[s.pixel.index].cost))/2, most)
+	return c
+}
+
+// fixes returns what must be added to the first-order and the second-order
+// arrival along e for them to be exact on the cone, and the cone's excess on
+// the step before. Along e the cost grows by growth, so its mean by half that.
+func (c *cone) fixes(shape wulff.Shape, e *step, growth float64) (first, second, excess float64) {
+	parent, elder := shape.F(r2.Sub(c.place, e.v)), shape.F(r2.Sub(c.place, r2.Scale(2, e.v)))
+	lag, bend := c.height-parent-r2.Dot(c.tilt, e.v), c.height-2*parent+elder
+	return c.cost * lag, (c.cost*(2*lag+bend) - growth*bend) / 3, c.cost * (e.length - parent + elder)
 }
 
 // settleExactly gives a node the distance on a source's cone, if that is right.
@@ -36,15 +68,26 @@ func (m *march) settleExactly(p pixel) bool {
 	if u > n.u*(1+rounding) || !m.sameMetric(p.index, s.pixel.index) || !m.sees(p, label) {
 		return false
 	}
-	if n.via == fromSource && u < n.u*(1-rounding) && label == m.label(p.index) {
+	if n.flags&direct != 0 && u < n.u*(1-rounding) && label == m.label(p.index) {
 		return false // the cost has a slope within the source's pixel
 	}
+	if n.flags&direct == 0 && m.contested(p) && u > m.arrival(p).u*(1+rounding) {
+		return false
+	}
 	if label != m.label(p.index) {
-		n.via = fromSource
+		n.flags |= direct
 		m.setLabel(p.index, label)
 	}
 	n.u = u
 	return true
+}
+
+// contested reports whether a front that is not exact has come within a step of
+// p. It may be ahead of the cone by less than its offers show.
+func (m *march) contested(p pixel) bool {
+	return !m.uniform && slices.ContainsFunc(m.steps, func(e *step) bool {
+		return m.holds(p.x-e.dx, p.y-e.dy) && m.nodes[p.index-e.offset].flags&(settled|exact) == settled
+	})
 }
 
 // lowestCone picks among the sources of a node's offer and of its exact parents.
@@ -110,17 +153,13 @@ func (m *march) settleSmoothly(p pixel) {
 		return
 	}
 	s := m.sourceOf(p.index)
-	v := r2.Sub(p.centre(), s.at)
-	c := m.sectorOf(v)
-	// The sector's ends span a cell of area 1, so this sums v's coordinates in them.
-	steps := r2.Cross(v, c.ends[1].v) + r2.Cross(c.ends[0].v, v)
-	if steps <= raySteps {
-		if u := s.start + m.ray(s.at, p.centre()); u < n.u {
-			n.u, n.via = u, fromSource|inCone
+	steps := m.stepsAlong(r2.Sub(p.centre(), s.at))
+	if steps <= raySteps || (!best.smooth || best.sector == nil) && steps <= lameRaySteps {
+		if length := m.ray(s.at, p.centre()); s.start+length*(1-rayTrust/greater(steps*steps, 1)) < n.u {
+			n.u, n.flags = s.start+length, n.flags|direct
 		}
-		return
 	}
-	if steps > coneSteps || !m.calm(p) {
+	if steps > m.coneSteps || steps > raySteps && !m.calm(p) {
 		n.via &^= inCone
 	}
 }
@@ -131,7 +170,7 @@ func (m *march) calm(p pixel) bool {
 	cost := m.nodes[p.index].cost
 	for k := 0; k < neighbours; k += 2 {
 		if e := m.steps[k]; m.holds(p.x+e.dx, p.y+e.dy) {
-			if other := m.nodes[p.index+e.offset].cost; other > cost*(1+smoothBend) || cost > other*(1+smoothBend) {
+			if other := m.nodes[p.index+e.offset].cost; other > cost*(1+jumpShare) || cost > other*(1+jumpShare) {
 				return false
 			}
 		}

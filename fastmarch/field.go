@@ -19,6 +19,8 @@ type Field struct {
 	nodes   []node
 	labels  []int32 // each node's source; empty if there is only one
 	sources []source
+	// uneven marks the blocks of pixels that hold a wall or a jump of the cost.
+	uneven []bool
 
 	driftX, driftY []float32
 	sense          float64 // -1 if the march runs against the direction of travel
@@ -153,7 +155,7 @@ func (f *Field) linear(p r2.Vec, home pixel) float64 {
 		n := &f.nodes[q.index]
 		length := f.ray(q.centre(), p)
 		shortest = lesser(shortest, n.u+length)
-		if s := f.sourceOf(q.index); n.via.step() == fromSource || n.flags&exact != 0 {
+		if s := f.sourceOf(q.index); n.flags&(exact|direct) != 0 {
 			shortest = lesser(shortest, s.start+f.ray(s.at, p))
 		}
 		if length < inf {

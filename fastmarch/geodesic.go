@@ -29,13 +29,11 @@ func (f *Field) Geodesic(p r2.Vec) ([]r2.Vec, error) {
 	if !f.reached(home.index) {
 		return nil, fmt.Errorf("target %g,%g is %w: walls or the distance limit cut it off from every source", p.X, p.Y, ErrUnreachable)
 	}
-	t := trace{Field: f, points: []r2.Vec{p}, lowest: home, headings: map[int]r2.Vec{}}
+	t := trace{Field: f, points: []r2.Vec{p}, lowest: home, headings: map[int]r2.Vec{}, corners: f.shape.Corners()}
 	for !t.flow() && !t.hop() {
 	}
 	slices.Reverse(t.points)
-	if t.hopped {
-		t.ease()
-	}
+	t.tighten()
 	if f.sense < 0 {
 		slices.Reverse(t.points)
 	}
@@ -49,16 +47,16 @@ type trace struct {
 	// lowest is the pixel of least distance so far; points[mark] lies in it.
 	lowest   pixel
 	mark     int
-	hopped   bool
 	headings map[int]r2.Vec
+	corners  []r2.Vec // of the shape, if it is a sharp polygon
 }
 
 func (t *trace) last() r2.Vec { return t.points[len(t.points)-1] }
 
-// lineTo adds a straight line.
-func (t *trace) lineTo(p r2.Vec) {
+// lineTo adds a straight line, with points at most this far apart.
+func (t *trace) lineTo(p r2.Vec, spacing float64) {
 	from := t.last()
-	parts := math.Ceil(r2.Norm(r2.Sub(p, from)) / stride)
+	parts := math.Ceil(r2.Norm(r2.Sub(p, from)) / spacing)
 	for k := 1.0; k < parts; k++ {
 		t.points = append(t.points, mix(from, p, k/parts))
 	}
@@ -92,13 +90,13 @@ func (t *trace) finish(p r2.Vec) bool {
 	home := t.pixelOf(p)
 	n, s := &t.nodes[home.index], t.sourceOf(home.index)
 	straight := n.flags&exact != 0 && t.inView(s, p)
-	if !straight && n.via.step() == fromSource {
+	if !straight && n.flags&direct != 0 {
 		straight = t.ray(s.at, p) <= n.u-s.start+t.ray(home.centre(), p)
 	}
 	if !straight || !t.clear(s.at, p) {
 		return false
 	}
-	t.lineTo(s.at)
+	t.lineTo(s.at, stride)
 	return true
 }
 
@@ -184,7 +182,7 @@ func (t *trace) headingAt(p pixel) r2.Vec {
 	if known {
 		return h
 	}
-	if n := &t.nodes[p.index]; n.flags&exact != 0 || n.via.step() == fromSource {
+	if n := &t.nodes[p.index]; n.flags&(exact|direct) != 0 {
 		h = r2.Sub(p.centre(), t.sourceOf(p.index).at)
 	} else {
 		best := t.arrival(p)
@@ -204,18 +202,17 @@ func unit(v r2.Vec) r2.Vec {
 // hop follows the march's own steps to a lower pixel, and reports whether they
 // led to the source.
 func (t *trace) hop() bool {
-	t.hopped = true
 	p := t.lowest
 	if t.last() != p.centre() {
-		t.lineTo(p.centre())
+		t.lineTo(p.centre(), stride)
 	}
 	for level := t.nodes[p.index].u; t.nodes[p.index].u >= level; {
-		via := t.nodes[p.index].via.step()
-		if via == fromSource {
+		n := &t.nodes[p.index]
+		if n.flags&direct != 0 {
 			t.skirtTo(t.sourceOf(p.index).at)
 			return true
 		}
-		p = t.pixelAt(p.index - t.steps[via].offset)
+		p = t.pixelAt(p.index - t.steps[n.via.step()].offset)
 		t.skirtTo(p.centre())
 	}
 	t.lowest, t.mark = p, len(t.points)-1
@@ -228,26 +225,8 @@ func (t *trace) skirtTo(b r2.Vec) {
 	start := t.pixelOf(a)
 	for part := range pieces(a, b, start.x, start.y) {
 		if corner := mix(a, b, part.begin); part.cornered && t.nudge(corner) != corner {
-			t.lineTo(t.nudge(corner))
+			t.lineTo(t.nudge(corner), stride)
 		}
 	}
-	t.lineTo(b)
-}
-
-// ease rounds the corners that hops leave, wherever that makes the path no
-// dearer. The points are in the order of the march.
-func (t *trace) ease() {
-	points := t.points
-	for range smoothingPasses {
-		for k := 1; k < len(points)-1; k++ {
-			a, old, b := points[k-1], points[k], points[k+1]
-			eased := mix(old, mix(a, b, 0.5), 0.5)
-			if r2.Norm2(r2.Sub(eased, old)) < 1e-6 || t.nudge(eased) != eased || !t.clear(a, eased) || !t.clear(eased, b) {
-				continue
-			}
-			if t.ray(a, eased)+t.ray(eased, b) <= (t.ray(a, old)+t.ray(old, b))*(1+1e-9) {
-				points[k] = eased
-			}
-		}
-	}
+	t.lineTo(b, stride)
 }

@@ -23,18 +23,14 @@ type node struct {
 	flags flags
 }
 
-// route says how the best offer came: an index into the stencil's steps, or
-// fromSource, and the bit inCone.
+// route says how a node's best offer came. It is twice the index of a step,
+// plus the side of that step on which the front was heading, if known. The bit
+// inCone marks a front that still has the form of its source's cone.
 type route uint16
 
-const (
-	// fromSource is a straight ray from the node's source.
-	fromSource route = 1<<15 - 1
-	// inCone marks a front that still has the form of its source's cone.
-	inCone route = 1 << 15
-)
+const inCone route = 1 << 15
 
-func (r route) step() route { return r &^ inCone }
+func (r route) step() int { return int(r&^inCone) / 2 }
 
 type flags uint16
 
@@ -44,11 +40,16 @@ const (
 	exact
 	// besideExact: an exact node is one step upwind.
 	besideExact
+	// direct: the best offer is a straight ray from the source, not a step.
+	direct
 	// awaited: a target needs this node.
 	awaited
 	// rough: the rim, a wall or a sharp change of cost is within two steps.
 	rough
 )
+
+// mark returns the flags that a node passes on with its offers.
+func (f flags) mark() flags { return f & exact * (besideExact / exact) }
 
 func isWall(cost float32) bool { return cost > math.MaxFloat32 }
 

@@ -20,11 +20,19 @@ type march struct {
 	awaiting int
 	// sight is what is left of the budget for looking at far sources.
 	sight int
+	// coneSteps is how far from its source the cone is factored out.
+	coneSteps float64
+	unsettled int
 }
 
 func (m *march) begin(targets []r2.Vec) {
-	m.queue.reset(bucketShare*m.gap*m.cheapest, 32*(m.w+m.h)+2*len(m.sources))
-	m.sight = rayBudget * len(m.nodes)
+	m.resetQueue()
+	m.sight, m.unsettled = rayBudget*len(m.nodes), len(m.nodes)
+	// A longer stencil means a sharper cone.
+	m.coneSteps = max(coneShare*float64(max(m.w, m.h)), leastConeSteps) * float64(m.reach)
+	if m.flatSided {
+		m.coneSteps = inf // a crease does not fade with distance
+	}
 	for k := range m.sources {
 		m.seed(int32(k))
 	}
@@ -40,6 +48,10 @@ func (m *march) begin(targets []r2.Vec) {
 			}
 		}
 	}
+}
+
+func (m *march) resetQueue() {
+	m.queue.reset(bucketShare*m.gap*m.cheapest, 32*(m.w+m.h)+2*len(m.sources))
 }
 
 // seed offers straight rays to the nodes around a source.
@@ -63,7 +75,7 @@ func (m *march) seed(label int32) {
 func (m *march) offerRay(label int32, p pixel, length float64) {
 	n := &m.nodes[p.index]
 	if u := m.sources[label].start + length; u < n.u {
-		n.u, n.via = u, fromSource
+		n.u, n.via, n.flags = u, inCone, n.flags|direct
 		m.setLabel(p.index, label)
 		m.queue.push(int32(p.index), u)
 	}
@@ -79,11 +91,14 @@ func (m *march) advance(ctx context.Context) error {
 	const batchesPerCheck = 256
 	for batches := 0; m.awaiting != 0; batches++ {
 		batch := m.queue.pop(m.nodes)
-		if batch == nil {
+		if batch == nil && !m.resume() {
 			break
 		}
 		if batches%batchesPerCheck == 0 && ctx.Err() != nil {
 			return ctx.Err()
+		}
+		if m.fans != nil {
+			batch = m.settlePlain(batch)
 		}
 		for _, index := range batch {
 			if m.nodes[index].flags&settled == 0 {
@@ -94,30 +109,56 @@ func (m *march) advance(ctx context.Context) error {
 	return nil
 }
 
+// resume makes offers to any node that the plain update passed by, which it
+// could where a front parts abruptly, and reports whether there was one.
+func (m *march) resume() bool {
+	if m.fans == nil || m.unsettled == 0 {
+		return false
+	}
+	m.resetQueue()
+	found := false
+	for index := range m.nodes {
+		if n := &m.nodes[index]; n.flags&settled != 0 || isWall(n.cost) {
+			continue
+		}
+		p := m.pixelAt(index)
+		for k := 0; k < neighbours; k += 2 {
+			if e := m.steps[k]; m.holds(p.x+e.dx, p.y+e.dy) && m.reached(index+e.offset) {
+				m.offer(m.pixel(p.x+e.dx, p.y+e.dy))
+				found = true
+			}
+		}
+	}
+	return found
+}
+
 // settle fixes the distance of a node, and makes its offers.
 func (m *march) settle(p pixel) {
 	n := &m.nodes[p.index]
-	if n.via != fromSource && len(m.labels) > 0 {
+	if n.flags&direct == 0 && len(m.labels) > 0 {
 		m.labels[p.index] = m.labels[p.index-m.steps[n.via.step()].offset]
 	}
 	switch {
 	case m.firstOrder:
-		if n.via != fromSource {
+		if n.flags&direct == 0 {
 			n.u = m.arrival(p).u
 		}
-	case (n.flags&besideExact != 0 || n.via == fromSource) && m.settleExactly(p):
+	case n.flags&(besideExact|direct) != 0 && m.settleExactly(p):
 		n.flags |= exact
 		n.via |= inCone
-	case n.via == fromSource:
-		n.via |= inCone
-	default:
+	case n.flags&direct == 0:
 		m.settleSmoothly(p)
 	}
 	n.flags |= settled
+	m.unsettled--
 	if n.flags&awaited != 0 {
 		m.awaiting--
 	}
-	if n.u <= m.limit {
+	switch {
+	case n.u > m.limit:
+	case m.fans != nil && n.flags&rough == 0:
+		m.offerPlainly(p.index)
+	default:
 		m.offer(p)
 	}
 }
@@ -127,10 +168,7 @@ func (m *march) offer(p pixel) {
 	nodes, steps := m.nodes, m.steps
 	from := nodes[p.index]
 	drift := m.driftAt(p.index)
-	var mark flags
-	if from.flags&exact != 0 {
-		mark = besideExact
-	}
+	mark := from.flags.mark()
 	for k := 0; k < len(steps); k++ {
 		e := steps[k]
 		if k >= neighbours && m.driftX != nil && e.splits.acuteUnder(drift) {
@@ -147,10 +185,16 @@ func (m *march) offer(p pixel) {
 		to.flags |= mark
 		_, total := m.price(p.index, e)
 		if u := from.u + total; u < to.u {
-			if m.queue.key(u) != m.queue.key(to.u) {
-				m.queue.push(int32(p.index+e.offset), u)
-			}
-			to.u, to.via = u, e.route|from.via&inCone
+			m.accept(p.index+e.offset, u, e.route|from.via&inCone)
 		}
 	}
+}
+
+// accept records an offer that beats a node's best.
+func (m *march) accept(index int, u float64, via route) {
+	n := &m.nodes[index]
+	if m.queue.key(u) != m.queue.key(n.u) {
+		m.queue.push(int32(index), u)
+	}
+	n.u, n.via, n.flags = u, via, n.flags&^direct
 }

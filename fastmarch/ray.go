@@ -109,6 +109,8 @@ func (f *Field) ray(a, b r2.Vec) float64 {
 	v := r2.Sub(b, a)
 	length, total := f.shape.F(v), 0.0
 	start := f.pixelOf(a)
+	old := piece{x: start.x, y: start.y}
+	older := old
 	for p := range pieces(a, b, start.x, start.y) {
 		here := f.pixel(p.x, p.y)
 		if !f.holds(p.x, p.y) || isWall(f.nodes[here.index].cost) {
@@ -116,11 +118,19 @@ func (f *Field) ray(a, b r2.Vec) float64 {
 		}
 		cost := f.costNear(here, mix(a, b, (p.begin+p.end)/2))
 		total += cost * (p.end - p.begin) * (length - r2.Dot(f.driftAt(here.index), v))
-		if p.cornered {
-			total += f.squeezeInto(p) * length / (2 * max(math.Abs(v.X), math.Abs(v.Y)))
+		// Clipping one of two dear pixels at a corner is no cheaper than passing between them.
+		if p.cornered || !old.cornered && p.x != older.x && p.y != older.y {
+			unpaid := 1 / (2 * max(math.Abs(v.X), math.Abs(v.Y)))
+			if !p.cornered {
+				unpaid -= old.end - old.begin
+			}
+			if unpaid > 0 {
+				total += f.squeezeInto(p) * length * unpaid
+			}
 		}
+		older, old = old, p
 	}
-	return total
+	return greater(total, 0) // F of a tiny vector can round below zero
 }
 
 func (f *Field) squeezeInto(p piece) float64 {
@@ -132,21 +142,19 @@ func (f *Field) squeezeInto(p piece) float64 {
 // limited, so the cost is second-order where it is smooth and flat beside a jump.
 func (f *Field) costNear(in pixel, p r2.Vec) float64 {
 	cost := float64(f.nodes[in.index].cost)
-	slope := func(offset int) float64 {
-		before, after := cost-float64(f.nodes[in.index-offset].cost), float64(f.nodes[in.index+offset].cost)-cost
+	// slope is taken at place k of n along an axis, or next to it at the rim.
+	slope := func(k, n, offset int) float64 {
+		if n < 3 {
+			return 0
+		}
+		i := in.index + (min(max(k, 1), n-2)-k)*offset
+		before, after := float64(f.nodes[i].cost-f.nodes[i-offset].cost), float64(f.nodes[i+offset].cost-f.nodes[i].cost)
 		if product := before * after; product > 0 && product < inf {
-			return 2 * product / (before + after)
+			return min(max(2*product/(before+after), -cost/2), cost/2)
 		}
 		return 0
 	}
-	value := cost
-	if in.x > 0 && in.x < f.w-1 {
-		value += slope(1) * (p.X - float64(in.x))
-	}
-	if in.y > 0 && in.y < f.h-1 {
-		value += slope(f.w) * (p.Y - float64(in.y))
-	}
-	return greater(value, cost/4)
+	return cost + slope(in.x, f.w, 1)*(p.X-float64(in.x)) + slope(in.y, f.h, f.w)*(p.Y-float64(in.y))
 }
 
 // sameMetric reports whether two pixels have one cost and one drift.

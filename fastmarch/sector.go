@@ -133,6 +133,14 @@ func (c *sector) solve(a, b, cost float64) float64 {
 	return a - cost*c.norm[0] + c.foot*rise + c.upright*math.Sqrt(math.Abs(cost*cost*c.chord2-rise*rise))
 }
 
+// least returns the distance by the best way, inside or along an end.
+func (c *sector) least(a, b, cost float64) float64 {
+	if c.inside(a, b, cost) {
+		return c.solve(a, b, cost)
+	}
+	return lesser(a, b)
+}
+
 // heading returns the direction of the best way, given that it is inside.
 func (c *sector) heading(a, b, cost float64) r2.Vec {
 	if c.knots != nil {

@@ -31,7 +31,11 @@ type stencil struct {
 	// steps holds the eight neighbours, then the splits, each before its own.
 	steps []*step
 	roots [neighbours]*sector
-	reach int // the longest step, along x or y
+	fans  []*fan // by route; nil unless plain.go applies
+	reach int    // the longest step, along x or y
+	// flatSided says that the shape has straight edges, along which a front has
+	// no one heading.
+	flatSided bool
 	// gap is the least lead, at cost 1, that a node's parents have on it.
 	gap float64
 }
@@ -44,6 +48,8 @@ type step struct {
 	v              r2.Vec
 	length         float64 // F(v)
 	route          route
+	// bend is the most second difference along the step that a smooth cost has.
+	bend float64
 
 	// endShare is the part of the step that lies in each end pixel, and
 	// between lists the other pixels.
@@ -70,19 +76,33 @@ type crossing struct {
 }
 
 func newStencil(key stencilKey, shape wulff.Shape) *stencil {
-	s := &stencil{stencilKey: key, shape: shape, gap: inf}
+	s := &stencil{stencilKey: key, shape: shape, gap: inf, flatSided: hasFlatSide(shape)}
 	for _, d := range [neighbours][2]int{{1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}} {
 		s.addStep(d[0], d[1])
 	}
 	for k := range neighbours {
 		s.roots[k] = s.addSector(s.steps[k], s.steps[(k+1)%neighbours])
 	}
+	if key.drift == 0 && key.margin == secondOrderMargin {
+		s.addFans()
+	}
 	return s
 }
 
+func hasFlatSide(shape wulff.Shape) bool {
+	const looks = 64
+	for k := range looks {
+		sin, cos := math.Sincos(2 * math.Pi * float64(k) / looks)
+		if _, _, bend := shape.Derivatives(r2.Vec{X: cos, Y: sin}); bend == 0 {
+			return true
+		}
+	}
+	return false
+}
+
 func (s *stencil) addStep(dx, dy int) *step {
-	e := &step{dx: dx, dy: dy, offset: dy*s.size.w + dx, v: r2.Vec{X: float64(dx), Y: float64(dy)}, route: route(len(s.steps))}
-	e.length = s.shape.F(e.v)
+	e := &step{dx: dx, dy: dy, offset: dy*s.size.w + dx, v: r2.Vec{X: float64(dx), Y: float64(dy)}, route: route(2 * len(s.steps))}
+	e.length, e.bend = s.shape.F(e.v), min(smoothBend*r2.Norm2(e.v), jumpShare)
 	for piece := range pieces(r2.Vec{}, e.v, 0, 0) {
 		offset := piece.y*s.size.w + piece.x
 		if piece.cornered {
@@ -129,6 +149,13 @@ func (s *stencil) sectorOf(v r2.Vec) *sector {
 		}
 	}
 	return c
+}
+
+// stepsAlong returns how many steps of the stencil add up to v.
+func (s *stencil) stepsAlong(v r2.Vec) float64 {
+	// The ends span a cell of area 1, so these are v's coordinates in them.
+	c := s.sectorOf(v)
+	return r2.Cross(v, c.ends[1].v) + r2.Cross(c.ends[0].v, v)
 }
 
 // driftBound rounds the strongest drift up to one of few values, so that

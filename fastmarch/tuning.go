@@ -1,9 +1,9 @@
 package fastmarch
 
-// The stencil.
+// The stencil and the queue.
 const (
 	// The least cosine of a sector's angle, in the metric, for each scheme.
-	secondOrderMargin = 0.3
+	secondOrderMargin = 0.2
 	firstOrderMargin  = 0.0
 	// maxReach and maxSteps bound the stencil of an extreme shape or drift.
 	// Sectors that are left too wide lose accuracy, not causality.
@@ -15,43 +15,82 @@ const (
 	// bucketShare is the width of the queue's buckets, over the least lead.
 	bucketShare = 0.7
 	// sagTolerance is the relative error of a tabulated shape.
-	sagTolerance = 2e-6
+	sagTolerance = 5e-7
 )
 
-// The scheme.
+// The full update.
 const (
-	// smoothBend is the most that the price of a step may differ from that of
-	// the step before it, as a share, for the second order to apply.
-	smoothBend = 0.25
-	// plainBend is the second difference of the cost, as a share, above which
-	// a pixel counts as rough, for a stencil of reach 1.
-	plainBend = 0.02
-	// raySteps is how many steps from its source a node tries a straight ray.
-	raySteps = 2.5
-	// coneSteps is how many steps from its source the cone is factored out.
-	// Beyond, a smooth cone's truncation error is below 1e-5 of the distance.
-	coneSteps = 256
+	// smoothBend is the greatest second difference of the cost from pixel to
+	// pixel, as a share of the cost, at which the second order applies.
+	smoothBend = 0.015
+	// jumpShare is the change of cost, as a share, that counts as a jump.
+	jumpShare = 0.25
+	// excessBound caps the excess of the step before, as a multiple of the most
+	// that a front in the same sector can have.
+	excessBound = 1.5
+	// creaseSlack is how much the excess may fall from one step to the next, as a
+	// share of a step's cost, if the shape has flat sides.
+	creaseSlack = 0.005
+	// floorSlack is how far a converging front may fall below its extrapolation,
+	// as a share of a step's cost, before it counts as two fronts that meet.
+	floorSlack = 0.02
+	// leastRise is the share of its best offer's step by which a node's distance
+	// must exceed that of the node that made the offer.
+	leastRise = 0.01
+)
+
+// The plain update.
+const (
+	// A block of blockSide pixels square is even if its costs are within a
+	// factor of plainRatio.
+	blockSide  = 8
+	plainRatio = 1.5
+	// straightness is how much a front's excesses may change in one step, as a
+	// share of the step's cost, for the plain update to apply.
+	straightness = 0.1
+	// narrowReach is the longest stencil with which a node may offer along two
+	// steps only. A longer one has sectors that a front can cross between pixels.
+	narrowReach = 2
+	// offerSlack is the share of a step's cost by which a predicted offer must
+	// beat the best so far.
+	offerSlack = 0.03
+)
+
+// Sources. Their reach is counted in steps of the stencil.
+const (
+	// A node within raySteps of its source tries a straight ray, and so does one
+	// within lameRaySteps that lacks the parents for the second order.
+	raySteps     = 3.5
+	lameRaySteps = 12
+	// rayTrust, over the square of the steps, is the share by which the ray may
+	// be longer than the update and still be preferred: so near, it is the truer.
+	rayTrust = 0.03
+	// The cone is factored out within coneShare of the grid's longer side, which
+	// keeps the second order as the grid is refined, and within leastConeSteps.
+	coneShare      = 0.2
+	leastConeSteps = 24
+	// coneOvershoot bounds the cost that scales a smooth cone, as a multiple of
+	// the cost at the node.
+	coneOvershoot = 1.25
 	// rayBudget is how many pixels, for each pixel of the grid, may be visited
 	// to see whether a far source is in view.
 	rayBudget = 16
 )
 
-// Geodesics.
+// Geodesics. Lengths are in pixels.
 const (
-	// stride is the spacing of a geodesic's points, in pixels.
+	// stride is the spacing of a geodesic's points.
 	stride = 0.5
-	// clearance keeps a geodesic off the corners of walls, in pixels.
+	// widestGap is the most that tightening may leave between them.
+	widestGap = 0.99
+	// clearance keeps a geodesic off walls.
 	clearance = 0.02
-	// smoothingPasses is how often a geodesic's corners are eased.
-	smoothingPasses = 24
-)
-
-const (
-	leastRise   = 0.05
-	excessBound = 0.5
-)
-
-const (
+	// dearRatio is how much dearer a neighbouring pixel must be to be avoided.
 	dearRatio = 4
+	// agreement is the least cosine between headings that may be blended.
 	agreement = 0.5
+	// longestShortcut is the most points that one straight line may replace.
+	longestShortcut = 64
+	// easingPasses is how often a geodesic's corners are rounded.
+	easingPasses = 8
 )

@@ -11,6 +11,8 @@ package fastmarch
 // is known, and is taken off: the additive factoring of Luo and Qian (2012).
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
@@ -23,9 +25,15 @@ type arm struct {
 	// excess is that of the same step into the parent, if smooth is set.
 	excess float64
 	smooth bool
+	// floor is a little below where the parent's own front would arrive if it
+	// kept its slope, or 0 if that is unknown.
+	floor float64
 	// The cone's corrections to the arrival, for each order.
-	firstFix, secondFix float64
+	firstFix, secondFix, coneExcess float64
 }
+
+// coneBend is the cone's second difference along the step.
+func (a *arm) coneBend() float64 { return 3*a.secondFix - 2*a.firstFix }
 
 // way is the best way into a node that has been found.
 type way struct {
@@ -49,23 +57,18 @@ type upwind struct {
 	*Field
 	at pixel
 	// before is a bound on the distances of the parents that may be used.
-	before float64
-	// If factored is set: the node's place seen from its source, with F and
-	// F's differential there.
-	factored    bool
-	place, tilt r2.Vec
-	height      float64
-	best        way
+	before   float64
+	factored bool
+	cone     cone
+	best     way
 }
 
 // arrival finds the best way into a node that a step has made an offer to.
 func (f *Field) arrival(p pixel) way {
 	n := &f.nodes[p.index]
 	s := upwind{Field: f, at: p, before: n.u}
-	if n.via&inCone != 0 {
-		s.place = r2.Sub(p.centre(), f.sourceOf(p.index).at)
-		s.height, s.tilt, _ = f.shape.Derivatives(s.place)
-		s.factored = true
+	if n.via&inCone != 0 && !f.firstOrder {
+		s.factored, s.cone = true, f.coneAt(p, f.sourceOf(p.index))
 	}
 	var via arm
 	e := f.steps[n.via.step()]
@@ -92,7 +95,18 @@ func (s *upwind) turn(near arm, side int) bool {
 		}
 		a, b, cost, smooth := s.arrivals(c, &near, &far, side)
 		if c.inside(a, b, cost) {
-			if u := c.solve(a, b, cost); u < s.best.u {
+			u := c.solve(a, b, cost)
+			if floor := lesser(near.floor, far.floor); u < floor {
+				// The parents belong to two fronts that meet here.
+				if floor < s.best.u {
+					s.best = way{u: floor, step: near.step}
+					if far.floor < near.floor {
+						s.best.step = far.step
+					}
+				}
+				return false
+			}
+			if u < s.best.u {
 				s.best = way{u: u, smooth: smooth, sector: c, a: a, b: b, cost: cost}
 				return smooth
 			}
@@ -143,9 +157,15 @@ func (s *upwind) arrivals(c *sector, near, far *arm, side int) (a, b, cost float
 	if smooth {
 		// The three-point difference weighs the node's own cost by 2/3.
 		own := float64(s.nodes[s.at.index].cost)
-		bound := own * excessBound * (first.step.length + second.step.length)
-		a += first.secondFix - lesser(first.excess, bound)/3
-		b += second.secondFix - lesser(second.excess, bound)/3
+		// An excess far beyond the sector's range belongs to another front.
+		mostA, mostB := first.coneExcess+excessBound*own*c.slope[1], second.coneExcess+excessBound*own*c.slope[0]
+		if s.flatSided {
+			// Creases last, so extrapolating across one would dig a lasting trench.
+			u := c.least(a+first.firstFix, b+second.firstFix, own)
+			mostA, mostB = greater(a-u+first.coneBend()+creaseSlack*first.total, 0), greater(b-u+second.coneBend()+creaseSlack*second.total, 0)
+		}
+		a += first.secondFix - lesser(first.excess, mostA)/3
+		b += second.secondFix - lesser(second.excess, mostB)/3
 		return a, b, own * 2 / 3, true
 	}
 	cost = lesser(first.mean, second.mean)
@@ -173,40 +193,24 @@ func (s *upwind) reach(e *step, a *arm) bool {
 	if s.firstOrder {
 		return true
 	}
+	own, middle := float64(s.nodes[p.index].cost), float64(s.nodes[parent].cost)
 	if elder := parent - e.offset; s.holds(p.x-2*e.dx, p.y-2*e.dy) && s.usable(elder) {
-		_, total := s.price(elder, e)
-		a.excess = greater(total-(a.parent-s.nodes[elder].u), 0)
-		a.smooth = total < a.total*(1+smoothBend) && a.total < total*(1+smoothBend) && s.even(parent, p.index, a.mean)
+		mean, total := s.price(elder, e)
+		far := float64(s.nodes[elder].cost)
+		// The means betray what lies between the nodes.
+		bend := math.Abs(own-2*middle+far) + math.Abs(own+middle-2*a.mean) + math.Abs(middle+far-2*mean)
+		if bend < e.bend*own && (s.driftX == nil || math.Abs(total-a.total) < jumpShare*a.mean*e.length) {
+			a.smooth, a.excess = true, greater(total-(a.parent-s.nodes[elder].u), 0)
+			a.floor = a.parent + a.total - a.excess - floorSlack*a.total
+		}
 	}
-	if s.factored {
-		s.factor(a)
+	if s.factored && s.nodes[parent].via&inCone != 0 && s.label(parent) == s.label(p.index) && math.Abs(own-a.mean) < jumpShare*own {
+		a.firstFix, a.secondFix, a.coneExcess = s.cone.fixes(s.shape, e, own-middle)
 	}
 	return true
-}
-
-// even reports whether the costs at both ends of a step are near its mean.
-func (s *upwind) even(from, to int, mean float64) bool {
-	lo, hi := mean*(1-smoothBend/2), mean*(1+smoothBend/2)
-	a, b := float64(s.nodes[from].cost), float64(s.nodes[to].cost)
-	return a > lo && a < hi && b > lo && b < hi
 }
 
 func (s *upwind) usable(index int) bool {
 	n := &s.nodes[index]
 	return n.flags&settled != 0 && n.u <= s.before
-}
-
-// factor sets an arm's corrections: the differences of the cone along the
-// step, less its true slope. They are scaled by the cost here, not at the
-// source, so that they never sharpen a crease beyond what the metric allows.
-func (s *upwind) factor(a *arm) {
-	v := a.step.v
-	cost := lesser(a.mean, float64(s.nodes[s.at.index].cost))
-	parent := s.shape.F(r2.Sub(s.place, v))
-	slope := r2.Dot(s.tilt, v)
-	a.firstFix = cost * (s.height - parent - slope)
-	if a.smooth {
-		elder := s.shape.F(r2.Sub(s.place, r2.Scale(2, v)))
-		a.secondFix = cost * (3*s.height - 4*parent + elder - 2*slope) / 3
-	}
 }
