@@ -5,12 +5,12 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"image/color"
 	"image/gif"
 	"io"
 	"math"
 	"slices"
 
+	"github.com/disintegration/imaging"
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/contour"
@@ -24,10 +24,14 @@ const (
 	// mostAnimationPixels bounds one frame.
 	mostAnimationPixels = 4 << 20
 	captionHeight       = 34
-	leastCaptionWidth   = 300
+	leastCaptionWidth   = 400
 	frontFrames         = 24
 	mostContourFrames   = 36
-	frontOpacity        = 0.4
+	frontOpacity        = 0.3
+	// trailEvery is how often a front leaves a line behind, in frames.
+	trailEvery = 3
+	// displayBlur rounds off the steps of the working grid, in its pixels.
+	displayBlur = 0.7
 )
 
 // How long frames are shown, in hundredths of a second.
@@ -35,6 +39,7 @@ const (
 	promptDelay = 70
 	stepDelay   = 8
 	pauseDelay  = 50
+	settleDelay = 160 // for all its frames together
 	resultDelay = 300
 )
 
@@ -52,7 +57,9 @@ type animationFrame struct {
 type moment struct {
 	caption string
 	delay   int
-	draw    func(panel)
+	// grey takes the colour out of the picture, to leave it to the fronts.
+	grey bool
+	draw func(panel)
 }
 
 // Animate shows the prompt, the fronts advancing, the outline settling, and
@@ -71,6 +78,7 @@ func Animate(scene Scene, states []contour.State, style Style) (*Animation, erro
 	}
 	// Every frame shares the picture, so it is resized once.
 	picture := imageMark{image: scene.Picture.NRGBA()}.resized(max(1, int(math.Round(pixels.X))), max(1, int(math.Round(pixels.Y))))
+	grey := imaging.Grayscale(picture)
 	d := newSceneDrawing(scene, nil, zoom, 1)
 	moments := d.moments(states)
 	a := &Animation{}
@@ -80,7 +88,11 @@ func Animate(scene Scene, states []contour.State, style Style) (*Animation, erro
 			if !picture.Opaque() {
 				p.board(view)
 			}
-			p.layer(picture, view, false)
+			if m.grey {
+				p.layer(grey, view, false)
+			} else {
+				p.layer(picture, view, false)
+			}
 			m.draw(p)
 		})
 		if !style.Plain {
@@ -118,7 +130,7 @@ func (d *sceneDrawing) moments(states []contour.State) []moment {
 		}
 		return m
 	}
-	moments := []moment{withPrompt(moment{"The picture and its prompt", promptDelay, func(panel) {}})}
+	moments := []moment{withPrompt(moment{caption: "The picture and its prompt", delay: promptDelay, draw: func(panel) {}})}
 	var fronts, contours []contour.State
 	for _, state := range states {
 		switch {
@@ -136,7 +148,7 @@ func (d *sceneDrawing) moments(states []contour.State) []moment {
 			moments = append(moments, withPrompt(m))
 		}
 	}
-	return append(moments, moment{d.resultCaption(), resultDelay, func(p panel) {
+	return append(moments, moment{caption: d.resultCaption(), delay: resultDelay, draw: func(p panel) {
 		d.tint(p)
 		d.drawMarks(p, d.detail)
 	}})
@@ -149,7 +161,7 @@ func (d *sceneDrawing) resultCaption() string {
 	case d.Shape.Symmetric():
 		return "The outline and its centres"
 	}
-	return "Centres: forward ▲, backward ■"
+	return "The outline, with its forward (▲) and backward (■) centres"
 }
 
 // frontMoments sweeps through one march, the first with two fronts if there is
@@ -174,18 +186,22 @@ func frontMoments(states []contour.State) []moment {
 	}
 	slices.Sort(arrivals)
 	var moments []moment
+	var object, background [][][]r2.Vec // the rings of each frame so far
 	for k := 1; k <= frontFrames; k++ {
 		now := arrivals[(len(arrivals)-1)*k/frontFrames]
-		moments = append(moments, moment{"Fronts advance", stepDelay, func(p panel) {
-			drawFront(p, state.Region, reached(state.Background, state.Object, now), backgroundColor, []float64{4, 4})
-			drawFront(p, state.Region, reached(state.Object, state.Background, now), objectColor, nil)
+		object = append(object, reached(state.Object, state.Background, now, state.Region))
+		background = append(background, reached(state.Background, state.Object, now, state.Region))
+		moments = append(moments, moment{caption: "Fronts advance", delay: stepDelay, grey: true, draw: func(p panel) {
+			drawFront(p, background[:k], pen{color: backgroundColor, width: 1.6, dash: []float64{4, 4}, cased: true})
+			drawFront(p, object[:k], pen{color: objectColor, width: 1.6, cased: true})
 		}})
 	}
 	return moments
 }
 
-// reached is 1 where a front has come by now, and before its rival. Either may be nil.
-func reached(front, rival *raster.Grid, now float32) *raster.Grid {
+// reached returns the rings round where a front has come by now, and before its
+// rival. Either may be nil.
+func reached(front, rival *raster.Grid, now float32, region r2.Box) [][]r2.Vec {
 	if front == nil {
 		return nil
 	}
@@ -195,16 +211,17 @@ func reached(front, rival *raster.Grid, now float32) *raster.Grid {
 			held.Pix[i] = 1
 		}
 	}
-	return held.Blur(0.7)
+	return halfLevel(held, region)
 }
 
-func drawFront(p panel, region r2.Box, held *raster.Grid, with color.NRGBA, dash []float64) {
-	if held == nil {
-		return
+// drawFront draws the last of a front's places, over the trail of earlier ones.
+func drawFront(p panel, places [][][]r2.Vec, with pen) {
+	last := len(places) - 1
+	p.fill(withOpacity(with.color, frontOpacity), places[last]...)
+	for k := trailEvery - 1; k < last; k += trailEvery {
+		p.outline(pen{color: with.color, width: 0.9}, places[k]...)
 	}
-	rings := halfLevel(held, region)
-	p.fill(withOpacity(with, frontOpacity), rings...)
-	p.outline(pen{color: with, width: 1.4, dash: dash}, rings...)
+	p.outline(with, places[last]...)
 }
 
 func contourMoments(states []contour.State, detail float64) []moment {
@@ -212,9 +229,8 @@ func contourMoments(states []contour.State, detail float64) []moment {
 	count := min(len(states), mostContourFrames)
 	for k := range count {
 		state := states[(len(states)-1)*k/max(count-1, 1)]
-		moments = append(moments, moment{"The outline settles", 2 * stepDelay, func(p panel) {
+		moments = append(moments, moment{caption: "The outline settles", delay: max(stepDelay, settleDelay/count), draw: func(p panel) {
 			rings := halfLevel(state.Inside, state.Region)
-			p.fill(withOpacity(outlineColor, tintOpacity), rings...)
 			p.outline(pen{color: outlineColor, width: outlinePen.width * detail, cased: true}, rings...)
 		}})
 	}
@@ -224,6 +240,7 @@ func contourMoments(states []contour.State, detail float64) []moment {
 // halfLevel returns the rings at level 0.5 of a grid that covers region, closed
 // along the region's edge.
 func halfLevel(g *raster.Grid, region r2.Box) [][]r2.Vec {
+	g = g.Blur(displayBlur)
 	padded := raster.NewGrid(g.W+2, g.H+2)
 	for y := range g.H {
 		copy(padded.Row(y + 1)[1:], g.Row(y))

@@ -79,8 +79,10 @@ func TestAnimationShowsTheStatesWhereTheyAre(t *testing.T) {
 			t.Errorf("frame %d is centred on %v", k, middle)
 		}
 	}
-	if area, _ := tinted(frames[frontFrames+1]); math.Abs(math.Sqrt(area/math.Pi)-30) > 1 {
-		t.Errorf("the outline holds %g px, want a disc of radius 30", area)
+	for x, want := range map[int]bool{128: false, 129: true, 130: true, 131: false, 160: false, 189: true, 191: false} {
+		if c := frames[frontFrames+1].RGBAAt(x, 90); (int(c.R) > int(c.B)+30) != want {
+			t.Errorf("the outline should have radius 30, but pixel %d,90 is %v", x, c)
+		}
 	}
 }
 
