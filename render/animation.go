@@ -84,7 +84,7 @@ func Animate(scene Scene, states []contour.State, style Style) (*Animation, erro
 	a := &Animation{}
 	for k, m := range moments {
 		frame := window(view, size, func(p panel) {
-			p.fill(white, boxRing(grown(view, 1)))
+			p.canvas.paper()
 			if !picture.Opaque() {
 				p.board(view)
 			}
@@ -111,7 +111,7 @@ func Animate(scene Scene, states []contour.State, style Style) (*Animation, erro
 func captioned(frame block, caption string, progress float64) block {
 	size := r2.Vec{X: max(frame.size.X, leastCaptionWidth), Y: frame.size.Y + captionHeight}
 	return block{size, func(c *canvas, corner r2.Vec) {
-		c.fill(white, boxRing(grown(boxAt(corner, size), 1)))
+		c.paper()
 		frame.draw(c, r2.Add(corner, r2.Vec{X: (size.X - frame.size.X) / 2}))
 		below := r2.Add(corner, r2.Vec{Y: frame.size.Y})
 		c.fill(rule, boxRing(boxAt(below, r2.Vec{X: size.X, Y: 3})))

@@ -15,8 +15,8 @@ type canvas struct {
 	marks   []mark
 }
 
-// A mark is one thing drawn. Each kind has its PNG form in paint.go and its SVG
-// form in svg.go.
+// A mark is one thing drawn. Each kind has its PNG form in paint.go or stroke.go,
+// and its SVG form in svg.go.
 type mark interface {
 	paint(*painter)
 	writeSVG(*svgWriter)
@@ -29,6 +29,9 @@ type pen struct {
 	dash  []float64 // lengths on and off; nil is solid
 	cased bool      // with a dark edge, to show on any ground
 }
+
+// A paperMark makes the whole figure white.
+type paperMark struct{}
 
 type strokeMark struct {
 	lines  [][]r2.Vec
@@ -61,6 +64,8 @@ type groupMark struct {
 	clip  *r2.Box
 	marks []mark
 }
+
+func (c *canvas) paper() { c.marks = append(c.marks, paperMark{}) }
 
 // stroke draws open lines. All casings lie under all lines.
 func (c *canvas) stroke(p pen, lines ...[]r2.Vec) { c.addStroke(p, lines, false) }

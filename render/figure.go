@@ -10,11 +10,13 @@ package render
 import (
 	"fmt"
 	"image"
-	"image/png"
 	"io"
 	"math"
 
+	"github.com/disintegration/imaging"
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/export"
 )
 
 const (
@@ -87,9 +89,11 @@ func (f *Figure) Image() *image.RGBA {
 }
 
 // PNG writes the figure as an 8-bit PNG file.
-func (f *Figure) PNG(w io.Writer) error { return encodePNG(w, f.Image()) }
-
-// encodePNG favours speed: on photographs harder compression saves little.
-func encodePNG(w io.Writer, im image.Image) error {
-	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, im)
+func (f *Figure) PNG(w io.Writer) error {
+	im := f.Image()
+	if im.Opaque() {
+		// Opaque pixels are the same premultiplied or not, and NRGBA is written by rows.
+		return export.Picture(w, (*image.NRGBA)(im))
+	}
+	return export.Picture(w, imaging.Clone(im))
 }

@@ -117,7 +117,7 @@ func page(b block) block {
 	margin := r2.Vec{X: pageMargin, Y: pageMargin}
 	size := r2.Add(b.size, r2.Scale(2, margin))
 	return block{size, func(c *canvas, corner r2.Vec) {
-		c.fill(white, boxRing(grown(boxAt(corner, size), 1/c.density)))
+		c.paper()
 		b.draw(c, r2.Add(corner, margin))
 	}}
 }

@@ -51,7 +51,7 @@ func discScene(t *testing.T, spec string, step float64) Scene {
 	}
 }
 
-func overlayOf(t *testing.T, scene Scene, style Style) *Figure {
+func overlayOf(t testing.TB, scene Scene, style Style) *Figure {
 	t.Helper()
 	f, err := Overlay(scene, style)
 	if err != nil {

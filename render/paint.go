@@ -51,6 +51,10 @@ func (p *painter) trace(line []r2.Vec) {
 	}
 }
 
+func (paperMark) paint(p *painter) {
+	draw.Draw(p.target, p.target.Rect, image.White, image.Point{}, draw.Src)
+}
+
 func (m fillMark) paint(p *painter) {
 	for _, ring := range m.rings {
 		p.trace(ring)

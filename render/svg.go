@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/export"
 )
 
 const (
@@ -86,6 +88,10 @@ func paintAttribute(property string, c color.NRGBA) string {
 	return text
 }
 
+func (paperMark) writeSVG(s *svgWriter) {
+	s.printf(`<rect width="100%%" height="100%%" fill="#ffffff"/>` + "\n")
+}
+
 func (m strokeMark) writeSVG(s *svgWriter) {
 	attributes := fmt.Sprintf(`fill="none" %s stroke-width="%s"`, paintAttribute("stroke", m.pen.color), s.length(m.pen.width))
 	if len(m.pen.dash) > 0 {
@@ -139,7 +145,7 @@ func (m imageMark) writeSVG(s *svgWriter) {
 		err = jpeg.Encode(data, im, &jpeg.Options{Quality: jpegQuality})
 	} else {
 		s.printf(` xlink:href="data:image/png;base64,`)
-		err = encodePNG(data, im)
+		err = export.Picture(data, im)
 	}
 	if err == nil {
 		err = data.Close()
