@@ -9,12 +9,15 @@
 package center
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -48,7 +51,8 @@ type Options struct {
 	// MaxIterations bounds the solver's steps. 0 means 1000 for Newton and
 	// 200000 for Paper and Flow.
 	MaxIterations int
-	// Within, if set, confines centres on a grid to where it returns true.
+	// Within, if set, confines centres on a grid to where it returns true. It
+	// may be called from two goroutines at once.
 	Within func(r2.Vec) bool
 }
 
@@ -92,8 +96,8 @@ type Step struct {
 
 // Find returns the centre of the samples for one power p >= 1 and direction.
 func Find(ctx context.Context, g Geometry, samples []Sample, p float64, d Direction, opt Options) (Result, error) {
-	if d != Forward && d != Backward {
-		return Result{}, fmt.Errorf("unknown direction %d: use Forward or Backward", int(d))
+	if err := d.check(); err != nil {
+		return Result{}, err
 	}
 	c, err := prepare(g, samples, []float64{p}, opt)
 	if err != nil {
@@ -109,41 +113,36 @@ func Find(ctx context.Context, g Geometry, samples []Sample, p float64, d Direct
 // FindAll returns the forward and then the backward centre for each power. On a
 // grid it is much cheaper than a call of Find for each.
 func FindAll(ctx context.Context, g Geometry, samples []Sample, powers []float64, opt Options) ([]Result, error) {
-	return findAll(ctx, g, samples, powers, opt, nil)
+	results, _, err := findAll(ctx, g, samples, powers, opt)
+	return results, err
 }
 
-// findAll calls visit, if set, for each direction that it had to solve.
-func findAll(ctx context.Context, g Geometry, samples []Sample, powers []float64, opt Options, visit func(*side) error) ([]Result, error) {
+// findAll also returns the sides that it solved: only the forward one for a symmetric shape.
+func findAll(ctx context.Context, g Geometry, samples []Sample, powers []float64, opt Options) ([]Result, []*side, error) {
 	c, err := prepare(g, samples, powers, opt)
 	if err != nil || len(powers) == 0 {
-		return nil, err
+		return nil, nil, err
+	}
+	sides := make([]*side, 2)
+	if g.Shape.Symmetric() {
+		sides = sides[:1]
 	}
 	results := make([]Result, 2*len(powers))
-	for _, d := range []Direction{Forward, Backward} {
-		if d == Backward && g.Shape.Symmetric() {
-			for k := range powers {
-				mirrored := results[2*k]
-				mirrored.Direction, mirrored.Solves = Backward, 0
-				results[2*k+1] = mirrored
-			}
-			break
+	var errs [2]error
+	parallel.Each(len(sides), func(d int) {
+		sides[d], errs[d] = newSide(ctx, g, c, Direction(d), opt)
+		for k := 0; k < len(powers) && errs[d] == nil; k++ {
+			results[2*k+d], errs[d] = sides[d].find(ctx, powers[k])
 		}
-		s, err := newSide(ctx, g, c, d, opt)
-		if err != nil {
-			return nil, err
-		}
-		for k, p := range powers {
-			if results[2*k+int(d)], err = s.find(ctx, p); err != nil {
-				return nil, err
-			}
-		}
-		if visit != nil {
-			if err := visit(s); err != nil {
-				return nil, err
-			}
-		}
+	})
+	if err := cmp.Or(errs[:]...); err != nil {
+		return nil, nil, err
 	}
-	return results, nil
+	for k := 0; k < len(results) && len(sides) == 1; k += 2 {
+		results[k+1] = results[k]
+		results[k+1].Direction, results[k+1].Solves = Backward, 0
+	}
+	return results, sides, nil
 }
 
 // prepare checks a request and returns its samples, ready for the solvers.
@@ -157,7 +156,7 @@ func prepare(g Geometry, samples []Sample, powers []float64, opt Options) (*clou
 	case opt.MaxIterations < 0:
 		return nil, fmt.Errorf("MaxIterations is %d: it must be positive, or 0 for the default", opt.MaxIterations)
 	case opt.Within != nil && g.Cost == nil:
-		return nil, fmt.Errorf("only centres on a grid can be confined: set Cost, or leave Within nil")
+		return nil, errors.New("only centres on a grid can be confined: set Cost, or leave Within nil")
 	}
 	if err := checkSamples(samples, g.Cost); err != nil {
 		return nil, err
@@ -174,6 +173,13 @@ func checkPowers(powers ...float64) error {
 		if !(p >= 1) || math.IsInf(p, 1) {
 			return fmt.Errorf("p is %g: it must be a finite number, at least 1 (1 is the median, 2 the mean)", p)
 		}
+	}
+	return nil
+}
+
+func (d Direction) check() error {
+	if d != Forward && d != Backward {
+		return fmt.Errorf("unknown direction %d: use Forward or Backward", int(d))
 	}
 	return nil
 }

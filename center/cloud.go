@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -28,8 +29,10 @@ func checkSamples(samples []Sample, cost *raster.Grid) error {
 	if len(samples) == 0 {
 		return errors.New("there are no samples: give at least one point")
 	}
-	if cost != nil && (cost.W < 1 || cost.H < 1 || len(cost.Pix) != cost.W*cost.H) {
-		return fmt.Errorf("the cost grid is %dx%d with %d values: give one for each pixel", cost.W, cost.H, len(cost.Pix))
+	if cost != nil {
+		if err := checkGrid(cost); err != nil {
+			return err
+		}
 	}
 	weighty := false
 	for k, s := range samples {
@@ -52,6 +55,16 @@ func checkSamples(samples []Sample, cost *raster.Grid) error {
 	}
 	if !weighty {
 		return errors.New("every weight is zero: give at least one sample a positive weight")
+	}
+	return nil
+}
+
+func checkGrid(cost *raster.Grid) error {
+	if cost.W < 1 || cost.H < 1 || len(cost.Pix) != cost.W*cost.H {
+		return fmt.Errorf("the cost grid is %dx%d with %d values: give one for each pixel", cost.W, cost.H, len(cost.Pix))
+	}
+	if k := slices.IndexFunc(cost.Pix, func(c float32) bool { return !(c > 0) }); k >= 0 {
+		return fmt.Errorf("the cost at %d,%d is %g: it must be positive, or inf for a wall", k%cost.W, k/cost.W, cost.Pix[k])
 	}
 	return nil
 }

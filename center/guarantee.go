@@ -5,11 +5,13 @@ package center
 // Proposition 4.4 for the median). The conditions are sufficient, not necessary.
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -111,6 +113,35 @@ func ballAbout(origin r2.Vec, radius float64, constants wulff.Constants) Guarant
 	return g
 }
 
+// ball takes its origin where the farthest landmark is nearest, which makes R
+// small. It also reports whether the ball holds a wall.
+func (a *atlas) ball(ctx context.Context) (g Guarantee, walled bool, err error) {
+	origin := append(a.starts(math.Inf(1)), a.points[0])[0]
+	field, err := a.solve(ctx, origin, fastmarch.Options{})
+	if err != nil {
+		return g, false, err
+	}
+	radius := 0.0
+	for _, z := range a.points {
+		radius = max(radius, field.At(z))
+	}
+	g = ballAbout(origin, radius, a.metric.Shape.Constants())
+	g.Estimated = true
+	cost := a.metric.Cost
+	inBall := func(x, y int) bool {
+		return x >= 0 && y >= 0 && x < cost.W && y < cost.H && field.Pixel(x, y) <= g.Radius
+	}
+	for k, c := range cost.Pix {
+		if x, y := k%cost.W, k/cost.W; c > math.MaxFloat32 && !walled {
+			walled = inBall(x-1, y) || inBall(x+1, y) || inBall(x, y-1) || inBall(x, y+1)
+		}
+	}
+	if !math.IsInf(g.C, 1) {
+		g.Curvature = estimateCurvature(a.metric.Shape, cost, inBall)
+	}
+	return g, walled, nil
+}
+
 // judge applies the conditions for e's power. walled says that the ball holds a wall.
 func (g Guarantee) judge(e *energy, walled bool) Guarantee {
 	_, collinear := e.line()
@@ -118,7 +149,7 @@ func (g Guarantee) judge(e *energy, walled bool) Guarantee {
 		g.UniqueRadius = g.Curvature.UniqueRadius(e.p, wulff.Constants{C: g.C})
 	}
 	switch allowed := g.UniqueRadius / (g.C * (g.C + 1) * (g.C + 1)); {
-	case g.SampleRadius == 0:
+	case e.extent() == 0:
 		g.Unique, g.Reason = true, "all samples are one point"
 	case math.IsInf(g.C, 1):
 		g.Reason = "the shape has straight edges, so C is infinite"
@@ -147,11 +178,7 @@ func (g Guarantee) judge(e *energy, walled bool) Guarantee {
 // eta probes the ball for the least convexity of the median's energy.
 func (e *energy) eta(g Guarantee) float64 {
 	origin, radius := e.inward(g.Origin), g.Radius/e.scale
-	var units [etaDirections]r2.Vec
-	for k := range units {
-		u := compass(k, etaDirections)
-		units[k] = r2.Scale(1/e.shape.F(u), u)
-	}
+	units := unitSteps(e.shape, etaDirections)
 	least := math.Inf(1)
 	probe := func(x r2.Vec) {
 		convexity, ok := e.convexity(x, g.Curvature)
@@ -201,4 +228,14 @@ func (e *energy) convexity(x r2.Vec, c Curvature) (sum wulff.Tensor, ok bool) {
 		sum = plusSquare(sum, e.weights[k]*c.spreading(rho)/rho*f*bend, r2.Vec{X: -tangent.Y, Y: tangent.X})
 	}
 	return plus(wulff.Tensor{}, 1/total, sum), true
+}
+
+// unitSteps returns the vectors with F = 1 in n evenly spaced directions.
+func unitSteps(shape wulff.Shape, n int) []r2.Vec {
+	units := make([]r2.Vec, n)
+	for k := range units {
+		u := compass(k, n)
+		units[k] = r2.Scale(1/shape.F(u), u)
+	}
+	return units
 }

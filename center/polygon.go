@@ -27,11 +27,11 @@ func (p polygon) cut(through, normal r2.Vec) polygon {
 	return kept
 }
 
-// moments returns the area and the first moment about the first vertex.
+// moments returns the area and the first moment about the first vertex. It does not need convexity.
 func (p polygon) moments() (area float64, moment r2.Vec) {
 	for k := 2; k < len(p); k++ {
 		a, b := r2.Sub(p[k-1], p[0]), r2.Sub(p[k], p[0])
-		part := max(0, r2.Cross(a, b)/2)
+		part := r2.Cross(a, b) / 2
 		area, moment = area+part, step(moment, part/3, r2.Add(a, b))
 	}
 	return area, moment
@@ -55,7 +55,7 @@ func (p polygon) diameter() float64 {
 // width is relative to the size of the coordinates if that exceeds 1, as rounding is.
 func (p polygon) width() float64 {
 	area, _ := p.moments()
-	if area == 0 {
+	if area <= 0 {
 		return 0
 	}
 	return area / p.diameter() / max(1, r2.Norm(p[0]))

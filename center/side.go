@@ -3,11 +3,11 @@ package center
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -21,7 +21,9 @@ type side struct {
 	direction Direction
 	shape     wulff.Shape
 	options   Options
+	atlas     *atlas // nil in the flat geometry
 	ball      Guarantee
+	walled    bool // the ball holds a wall
 }
 
 func (d Direction) orient(shape wulff.Shape) wulff.Shape {
@@ -31,18 +33,29 @@ func (d Direction) orient(shape wulff.Shape) wulff.Shape {
 	return shape
 }
 
-func newSide(_ context.Context, g Geometry, c *cloud, d Direction, opt Options) (*side, error) {
+func newSide(ctx context.Context, g Geometry, c *cloud, d Direction, opt Options) (*side, error) {
 	s := &side{cloud: c, direction: d, shape: d.orient(g.Shape), options: opt}
-	if g.Cost != nil {
-		return nil, errors.New("centres on a grid are not available")
+	if g.Cost == nil {
+		radius := 0.0
+		s.energy(1).eachDistance(c.mean, func(_ int, rho float64) { radius = max(radius, rho) })
+		s.ball = ballAbout(c.outward(c.mean), radius*c.scale, s.shape.Constants())
+		return s, nil
 	}
-	radius := 0.0
-	s.energy(1).eachDistance(c.mean, func(_ int, rho float64) { radius = max(radius, rho) })
-	s.ball = ballAbout(c.outward(c.mean), radius*c.scale, s.shape.Constants())
-	return s, nil
+	var err error
+	if s.atlas, err = newAtlas(ctx, c, fastmarch.Metric{Shape: s.shape, Cost: g.Cost}, opt.Within); err != nil {
+		return nil, err
+	}
+	s.ball, s.walled, err = s.atlas.ball(ctx)
+	return s, err
 }
 
-func (s *side) energy(p float64) *energy { return &energy{cloud: s.cloud, shape: s.shape, p: p} }
+func (s *side) energy(p float64) *energy {
+	e := &energy{cloud: s.cloud, shape: s.shape, p: p}
+	if s.atlas != nil {
+		e.terrain = s.atlas
+	}
+	return e
+}
 
 func (s *side) find(ctx context.Context, p float64) (Result, error) {
 	e := s.energy(p)
@@ -51,24 +64,60 @@ func (s *side) find(ctx context.Context, p float64) (Result, error) {
 		r.Note = "the " + r.Solver.String() + " solver needs a smooth, strictly convex shape, and this one has straight edges; newton ran in its place"
 		r.Solver = Newton
 	}
-	var t *trail
-	var ties []r2.Vec
-	var err error
-	switch r.Solver {
-	case Paper:
-		t, err = e.paper(ctx, e.survey(e.mean), cmp.Or(s.options.MaxIterations, descentLimit), s.ball)
-	case Flow:
-		t, err = e.flow(ctx, e.survey(e.mean), cmp.Or(s.options.MaxIterations, descentLimit))
-	default:
-		t, err = e.newton(ctx, cmp.Or(s.options.MaxIterations, newtonLimit))
-	}
+	t, ties, err := s.solve(ctx, e, r.Solver)
 	if err != nil {
 		return Result{}, err
 	}
-	ties = e.breakTies(t, r.Solver == Newton)
 	s.report(&r, t, ties)
-	r.Passes, r.Guarantee = e.passes, s.ball.judge(e, false)
+	if s.atlas != nil {
+		r.Solves, s.atlas.solves, s.atlas.anchor = s.atlas.solves, 0, nil
+	}
+	r.Passes, r.Guarantee = e.passes, s.ball.judge(e, s.walled)
 	return r, nil
+}
+
+// solve returns a solver's trail, and the other minimisers.
+func (s *side) solve(ctx context.Context, e *energy, solver Solver) (*trail, []r2.Vec, error) {
+	limit := cmp.Or(s.options.MaxIterations, newtonLimit)
+	if s.atlas != nil {
+		return s.solveOnGrid(ctx, e, solver, limit)
+	}
+	var t *trail
+	var err error
+	if solver == Newton {
+		t, err = e.newton(ctx, limit)
+	} else {
+		t, err = s.descend(ctx, e, solver, e.mean)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return t, e.breakTies(t, solver == Newton), nil
+}
+
+// solveOnGrid lets Paper and Flow, which only go downhill, start in the lowest
+// hollow, on the model that the search has corrected there.
+func (s *side) solveOnGrid(ctx context.Context, e *energy, solver Solver, limit int) (*trail, []r2.Vec, error) {
+	found, ties, err := s.atlas.search(ctx, e, limit)
+	if err != nil || solver == Newton {
+		return found, ties, err
+	}
+	t, err := s.descend(ctx, e, solver, found.path[0].at)
+	if err != nil {
+		return nil, nil, err
+	}
+	if !t.stop.converged() && distance(t.last.at, found.last.at) < noStep {
+		t.stop = Enclosed // on a crease, where the slope does not vanish
+	}
+	return t, ties, nil
+}
+
+func (s *side) descend(ctx context.Context, e *energy, solver Solver, from r2.Vec) (*trail, error) {
+	limit := cmp.Or(s.options.MaxIterations, descentLimit)
+	if solver == Paper {
+		return e.paper(ctx, e.survey(from), limit, s.ball)
+	}
+	return e.flow(ctx, e.survey(from), limit)
 }
 
 // breakTies returns other minimisers. If told to, it ends the trail amid them.

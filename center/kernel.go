@@ -1,0 +1,55 @@
+package center
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+)
+
+// kernel holds the weights of consecutive nodes along one axis, for a value and its derivative.
+type kernel struct {
+	first, count   int
+	weight, change [4]float64
+}
+
+// linearKernel holds the value constant beyond the outer nodes.
+func linearKernel(t float64, nodes int) kernel {
+	if t < 0 || t >= float64(nodes-1) {
+		return kernel{first: min(max(int(t), 0), nodes-1), count: 1, weight: [4]float64{1}}
+	}
+	whole, f := math.Modf(t)
+	return kernel{first: int(whole), count: 2, weight: [4]float64{1 - f, f}, change: [4]float64{-1, 1}}
+}
+
+// cubicKernel is Catmull and Rom's, and linear in the outermost cells.
+func cubicKernel(t float64, nodes int) kernel {
+	if t < 1 || t >= float64(nodes-2) {
+		return linearKernel(t, nodes)
+	}
+	whole, f := math.Modf(t)
+	return kernel{
+		first: int(whole) - 1, count: 4,
+		weight: [4]float64{f * (f*(2-f) - 1) / 2, (f*f*(3*f-5) + 2) / 2, f * (f*(4-3*f) + 1) / 2, f * f * (f - 1) / 2},
+		change: [4]float64{(f*(4-3*f) - 1) / 2, f * (9*f - 10) / 2, (f*(8-9*f) + 1) / 2, f * (3*f - 2) / 2},
+	}
+}
+
+// interpolate leaves out infinite nodes, and gives NaN if all are.
+func interpolate(values []float32, columns int, across, down kernel) (value float64, rate r2.Vec) {
+	var total float64
+	var totalRate r2.Vec
+	for j := range down.count {
+		row := values[(down.first+j)*columns+across.first:]
+		for i, v := range row[:across.count] {
+			if v > math.MaxFloat32 {
+				continue
+			}
+			weight := across.weight[i] * down.weight[j]
+			change := r2.Vec{X: across.change[i] * down.weight[j], Y: across.weight[i] * down.change[j]}
+			total, totalRate = total+weight, r2.Add(totalRate, change)
+			value, rate = value+weight*float64(v), step(rate, float64(v), change)
+		}
+	}
+	value /= total
+	return value, r2.Scale(1/total, step(rate, -value, totalRate))
+}
