@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/binary"
 	"errors"
+	"image"
 	"image/jpeg"
 	"io"
 	"runtime/debug"
@@ -14,10 +15,9 @@ import (
 )
 
 const (
-	jpegStart = "\xff\xd8"
-	jpegEnd   = "\xff\xd9"
-	// adobeMarker says that the components are stored without a colour transform.
-	adobeMarker = "\xff\xee\x00\x0eAdobe\x00\x64\x00\x00\x00\x00\x00"
+	jpegEnd    = "\xff\xd9"
+	markerEnd  = 0xd9
+	markerScan = 0xda
 	// collectAbove is the size in pixels from which a decoder's garbage is
 	// worth a collection before the floats are allocated.
 	collectAbove = 4 << 20
@@ -28,7 +28,9 @@ type jpegHeader struct {
 	w, h        int64
 	components  int
 	progressive bool
+	depth       int
 	adobe       bool
+	transformed bool // the first three components are YCbCr
 	orientation sample.Orientation
 }
 
@@ -61,7 +63,7 @@ func readJPEGHeader(file *io.SectionReader) (jpegHeader, error) {
 			return h, libraryError(err)
 		}
 		isFrame := marker&0xf0 == 0xc0 && marker != 0xc4 && marker != 0xc8 && marker != 0xcc || marker == 0xf7
-		if marker == 0xda {
+		if marker == markerScan || marker == markerEnd {
 			if h.components == 0 {
 				return h, input.Damaged("its JPEG frame header is missing")
 			}
@@ -83,8 +85,8 @@ func readJPEGHeader(file *io.SectionReader) (jpegHeader, error) {
 			if err := h.readFrame(marker, body); err != nil {
 				return h, err
 			}
-		case marker == 0xee:
-			h.adobe = h.adobe || has(body, 0, "Adobe")
+		case marker == 0xee && has(body, 0, "Adobe") && len(body) >= 12:
+			h.adobe, h.transformed = true, body[11] != 0
 		case h.orientation == 0 && has(body, 0, exifPrefix):
 			h.orientation = exifOrientation(body)
 		}
@@ -99,12 +101,15 @@ func nextJPEGSegment(r *bufio.Reader) (marker byte, length int, err error) {
 			return 0, 0, err
 		}
 	}
+	if marker == markerEnd {
+		return marker, 0, nil
+	}
 	var size [2]byte
 	if _, err = io.ReadFull(r, size[:]); err != nil {
 		return 0, 0, err
 	}
-	if length = int(binary.BigEndian.Uint16(size[:])) - 2; length < 0 || marker == 0xd9 {
-		return 0, 0, errors.New("a JPEG segment is not valid")
+	if length = int(binary.BigEndian.Uint16(size[:])) - 2; length < 0 {
+		return 0, 0, errJPEGSegment
 	}
 	return marker, length, nil
 }
@@ -119,30 +124,36 @@ func (h *jpegHeader) readFrame(marker byte, body []byte) error {
 		return unsupported("lossless JPEG")
 	case marker > 0xc2:
 		return input.Unsupported("arithmetic-coded or hierarchical JPEG", "recode it without loss: jpegtran -copy all -outfile out.jpg FILE")
-	case body[0] != 8:
-		return unsupported("%d-bit JPEG", body[0])
+	case body[0] != 8 && body[0] != 12 || body[5] < 1 || body[5] > 4:
+		return unsupported("JPEG with %d components of %d bits", body[5], body[0])
 	}
 	h.h, h.w = int64(binary.BigEndian.Uint16(body[1:])), int64(binary.BigEndian.Uint16(body[3:]))
 	h.components, h.progressive = int(body[5]), marker == 0xc2
+	h.depth = int(body[0])
+	if !h.adobe {
+		namedRGB := has(body, 6, "R") && has(body, 9, "G")
+		h.transformed = h.components == 3 && !namedRGB
+	}
 	return nil
 }
 
 func (h jpegHeader) decode(file *io.SectionReader) (*sample.Frame, error) {
-	// Four components with no Adobe marker are plain CMYK, which the standard
-	// decoder takes only with the marker, and then inverts.
-	plainCMYK := h.components == 4 && !h.adobe
-	start, end := jpegStart, ""
-	if plainCMYK {
-		start += adobeMarker
-	}
 	// Some cameras omit the end marker. In a progressive file it is all that
 	// shows that no scan is missing.
-	if !h.progressive {
-		end = jpegEnd
+	end := jpegEnd
+	if h.progressive {
+		end = ""
 	}
-	decoded, err := jpeg.Decode(io.MultiReader(strings.NewReader(start), stream(file, 2), strings.NewReader(end)))
-	if feature, ok := errors.AsType[jpeg.UnsupportedError](err); ok && (strings.Contains(string(feature), "subsampling") || strings.Contains(string(feature), "number of")) {
-		return nil, unsupported("JPEG with this %s", string(feature))
+	var frame *sample.Frame
+	var err error = jpeg.UnsupportedError("CMYK without Adobe's marker")
+	if h.components != 4 || h.adobe {
+		var decoded image.Image
+		if decoded, err = jpeg.Decode(io.MultiReader(stream(file, 0), strings.NewReader(end))); err == nil {
+			frame = sample.FromImage(decoded)
+		}
+	}
+	if _, rare := errors.AsType[jpeg.UnsupportedError](err); rare {
+		frame, err = h.decodeRare(file)
 	}
 	if err != nil {
 		if tail, _ := input.Slice(file, file.Size()-2, 2); string(tail) != jpegEnd {
@@ -150,7 +161,30 @@ func (h jpegHeader) decode(file *io.SectionReader) (*sample.Frame, error) {
 		}
 		return nil, libraryError(err)
 	}
-	frame := sample.FromImage(decoded)
-	frame.Lossy, frame.Inverted = true, plainCMYK
+	frame.Lossy = true
+	return frame, nil
+}
+
+func (h jpegHeader) decodeRare(file *io.SectionReader) (*sample.Frame, error) {
+	components, err := decodeRareJPEG(h, file)
+	if err != nil {
+		return nil, err
+	}
+	frame := sample.NewFrame(components)
+	white := uint64(1)<<h.depth - 1
+	frame.White = float64(white)
+	if h.transformed && h.components >= 3 {
+		toRGB(&components, h.depth)
+	}
+	if h.components != 4 {
+		return frame, nil
+	}
+	// Adobe's CMYK is inverted. In YCCK the transform has already undone that, but for black.
+	frame.Model, frame.Alpha = sample.CMYK, sample.Opaque
+	for i, t := 0, components.Type; h.adobe && i < len(frame.Data)/t.Size; i++ {
+		if at := frame.Data[i*t.Size:]; !h.transformed || i%4 == 3 {
+			t.Put(at, white-t.Bits(at))
+		}
+	}
 	return frame, nil
 }

@@ -21,6 +21,7 @@ const (
 	photoCMYK   = 5
 	photoYCbCr  = 6
 	photoMosaic = 32803
+	photoLogLuv = 32845
 	photoLinear = 34892
 )
 
@@ -216,6 +217,9 @@ func (t *tiffImage) readSamples() error {
 // sampleType returns the smallest type that holds the samples.
 func (t *tiffImage) sampleType() (sample.Type, error) {
 	depth, format := t.value(tagBitsPerSample, 1), t.value(tagSampleFormat, 1)
+	if t.compression == compressLogLuv {
+		depth, format = 32, 3 // as it is decoded
+	}
 	if depths := t.values(tagBitsPerSample, int64(t.samples)); len(slices.Compact(depths)) > 1 {
 		return sample.Type{}, unsupported("TIFF whose channels differ in depth")
 	}
@@ -233,7 +237,7 @@ func (t *tiffImage) sampleType() (sample.Type, error) {
 	for t.depth = int(depth); 8*kind.Size < t.depth; {
 		kind.Size *= 2
 	}
-	kind.BigEndian = t.bigEndian && kind.Size > 1
+	kind.BigEndian = (t.bigEndian || t.compression == compressJPEG) && kind.Size > 1
 	return kind, nil
 }
 
@@ -249,6 +253,10 @@ func (t *tiffImage) model() (sample.Model, error) {
 		return sample.Grey, nil
 	case photoRGB:
 		return sample.RGB, nil
+	case photoLogLuv:
+		if t.compression == compressLogLuv {
+			return sample.RGB, nil
+		}
 	case photoIndex:
 		return sample.Indexed, nil
 	case photoCMYK:
@@ -257,7 +265,7 @@ func (t *tiffImage) model() (sample.Model, error) {
 		if t.samples == 1 {
 			return sample.Grey, nil
 		}
-		if t.depth == 8 && t.samples == 3 {
+		if (t.depth == 8 || t.compression == compressJPEG) && t.samples == 3 && t.value(tagSampleFormat, 1) == 1 {
 			return sample.RGB, nil
 		}
 	case 8, 9, 10:

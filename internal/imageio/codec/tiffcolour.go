@@ -12,70 +12,69 @@ import (
 
 var errWrongChunk = errors.New("a strip or tile does not match its page")
 
-// embedded decodes a chunk that is a JPEG or WebP picture of its own.
+// embedded decodes a chunk that is a JPEG or WebP picture of its own. What its
+// components mean is for the page's tags to say, not for the chunk's markers.
 func (t *tiffImage) embedded(data *io.SectionReader, rows int) (io.Reader, error) {
-	if t.depth != 8 {
-		return nil, unsupported("TIFF with %d-bit JPEG or WebP compression", t.depth)
+	decode := t.jpegChunk
+	if t.compression == compressWebP {
+		decode = t.webpChunk
 	}
-	// Some writers round a chunk's size up to whole blocks.
-	const block = 16
-	q := request{file: data, maxPixels: int64(t.chunkW+block) * int64(t.chunkH+block)}
-	open := openWebP
-	if t.compression == compressJPEG {
-		open = openJPEG
-		// The tables that the chunks share are a JPEG file with no picture.
-		if tables, _ := t.raw(tagJPEGTables, maxMetadata); len(tables) >= 4 {
-			body, err := input.Slice(data, 2, data.Size()-2)
-			if err != nil {
-				return nil, err
-			}
-			q.file = input.Bytes(slices.Concat(bytes.TrimSuffix(tables, []byte(jpegEnd)), body))
-		}
-	}
-	page, err := open(q)
-	if errors.Is(err, input.ErrUnsupported) {
+	f, err := decode(data)
+	if err != nil {
 		return nil, err
 	}
-	if err != nil || page.W < min(t.chunkW, t.w) || page.H < rows {
+	n, kind := t.interleaved(), t.frame.Type
+	if f.W < min(t.chunkW, t.w) || f.H < rows || f.Type.Size != kind.Size || f.Planes != nil && n != 3 || f.Planes == nil && f.Channels < n {
+		return nil, errWrongChunk
+	}
+	out := sample.Interleaved(t.chunkW, rows, n, kind, make([]byte, rows*t.rowBytes()))
+	for y := range rows {
+		for x := range min(f.W, t.chunkW) {
+			pixel := out.From(x, y, 0)[:out.PixelStride]
+			if f.Planes != nil {
+				c := f.Planes.YCbCrAt(x, y)
+				pixel[0], pixel[1], pixel[2] = c.Y, c.Cb, c.Cr
+			} else {
+				copy(pixel, f.From(x, y, 0))
+			}
+		}
+	}
+	return bytes.NewReader(out.Data), nil
+}
+
+// chunkLimit allows for writers that round a chunk up to whole blocks.
+func (t *tiffImage) chunkLimit() int64 { return int64(t.chunkW+16) * int64(t.chunkH+16) }
+
+func (t *tiffImage) webpChunk(data *io.SectionReader) (*sample.Frame, error) {
+	page, err := openWebP(request{file: data, maxPixels: t.chunkLimit()})
+	if err != nil {
 		return nil, errWrongChunk
 	}
 	f, err := page.Decode()
 	if err != nil {
 		return nil, err
 	}
-	if t.compression == compressWebP {
-		f = sample.FromImage(toNRGBA(f))
-	}
-	return t.components(f, rows)
+	return sample.FromImage(toNRGBA(f)), nil
 }
 
-// components interleaves a chunk's components as they were coded. What they
-// mean is for the page's tags to say, not for the chunk's markers.
-func (t *tiffImage) components(f *sample.Frame, rows int) (io.Reader, error) {
-	n := t.interleaved()
-	if f.Model == sample.YCbCr && n != 3 || f.Model != sample.YCbCr && f.Channels < n {
+func (t *tiffImage) jpegChunk(data *io.SectionReader) (*sample.Frame, error) {
+	// The tables that the chunks share are a JPEG file with no picture.
+	if tables, _ := t.raw(tagJPEGTables, maxMetadata); len(tables) >= 4 {
+		body, err := input.Slice(data, 2, data.Size()-2)
+		if err != nil {
+			return nil, err
+		}
+		data = input.Bytes(slices.Concat(bytes.TrimSuffix(tables, []byte(jpegEnd)), body))
+	}
+	header, err := readJPEGHeader(data)
+	switch {
+	case err != nil:
+		return nil, err
+	case input.CheckSize(header.w, header.h, t.chunkLimit()) != nil || header.depth != t.depth:
 		return nil, errWrongChunk
 	}
-	// The JPEG decoder inverts four components, as Adobe's files need.
-	var invert byte
-	if f.Model == sample.CMYK {
-		invert = 255
-	}
-	out := make([]byte, rows*t.rowBytes())
-	for y := range rows {
-		for x := range min(f.W, t.chunkW) {
-			pixel := out[y*t.rowBytes()+x*n:][:n]
-			if f.Model == sample.YCbCr {
-				c := f.Planes.YCbCrAt(x, y)
-				pixel[0], pixel[1], pixel[2] = c.Y, c.Cb, c.Cr
-				continue
-			}
-			for c, v := range f.From(x, y, 0)[:n] {
-				pixel[c] = v ^ invert
-			}
-		}
-	}
-	return bytes.NewReader(out), nil
+	header.adobe, header.transformed = false, false
+	return header.decode(data)
 }
 
 // upsampled spreads YCbCr that is stored as blocks of luma with one Cb and Cr.

@@ -28,6 +28,7 @@ const (
 	compressDeflate    = 8
 	compressPackBits   = 32773
 	compressOldDeflate = 32946
+	compressLogLuv     = 34676
 	compressLZMA       = 34925
 	compressOldZstd    = 34926
 	compressZstd       = 50000
@@ -51,7 +52,7 @@ func takesPredictor(compression int64) bool {
 
 func checkCompression(compression int64) error {
 	switch compression {
-	case uncompressed, compressJPEG, compressWebP:
+	case uncompressed, compressJPEG, compressWebP, compressLogLuv:
 		return nil
 	case 6:
 		return unsupported("TIFF with old-style JPEG compression")
@@ -121,7 +122,12 @@ func (d *decompressor) expand(t *tiffImage, rows int) (stream io.Reader, err err
 		d.zstd, err = zstd.NewReader(d.source, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
 		return d.zstd, err
 	case compressLZMA:
-		return expandXZ(d.source, rows*t.rowBytes())
+		return expandXZ(d.source, t.chunkH*t.rowBytes())
+	case compressLogLuv:
+		if t.photometric != photoLogLuv || t.interleaved() != 3 {
+			return nil, unsupported("TIFF with this LogLuv coding")
+		}
+		return expandLogLuv(d.source, t.chunkW, rows, t.frame.Type)
 	case compressPackBits:
 		return &packBits{source: d.source}, nil
 	case compressFaxRuns, compressFax3, compressFax4:

@@ -2,7 +2,6 @@ package codec
 
 import (
 	"cmp"
-	"image/color"
 	"io"
 
 	"github.com/finsler/finsler/internal/imageio/input"
@@ -49,9 +48,9 @@ func (t *tiffImage) readChunks() error {
 
 func (t *tiffImage) tiled() bool { return t.entry(tagTileWidth) != nil }
 
-func (t *tiffImage) across() int { return (t.w + t.chunkW - 1) / t.chunkW }
+func (t *tiffImage) across() int { return ceilDiv(t.w, t.chunkW) }
 
-func (t *tiffImage) perPlane() int { return t.across() * ((t.h + t.chunkH - 1) / t.chunkH) }
+func (t *tiffImage) perPlane() int { return t.across() * ceilDiv(t.h, t.chunkH) }
 
 // interleaved is how many samples of a pixel a chunk holds.
 func (t *tiffImage) interleaved() int {
@@ -61,7 +60,15 @@ func (t *tiffImage) interleaved() int {
 	return t.samples
 }
 
-func (t *tiffImage) rowBytes() int { return (t.chunkW*t.interleaved()*t.depth + 7) / 8 }
+// rowDepth is the bits of a sample in a decompressed row. JPEG's are not packed.
+func (t *tiffImage) rowDepth() int {
+	if t.compression == compressJPEG {
+		return 8 * t.frame.Type.Size
+	}
+	return t.depth
+}
+
+func (t *tiffImage) rowBytes() int { return ceilDiv(t.chunkW*t.interleaved()*t.rowDepth(), 8) }
 
 // chunkData returns chunk i as stored, or nil for one that a sparse file omits.
 func (t *tiffImage) chunkData(i int) (*io.SectionReader, error) {
@@ -108,9 +115,8 @@ func (t *tiffImage) decode() (*sample.Frame, error) {
 	if err := cmp.Or(faults...); err != nil {
 		return nil, libraryError(err)
 	}
-	for i := 0; t.photometric == photoYCbCr && f.Model == sample.RGB && i < len(f.Data); i += 3 {
-		p := f.Data[i : i+3]
-		p[0], p[1], p[2] = color.YCbCrToRGB(p[0], p[1], p[2])
+	if t.photometric == photoYCbCr && f.Model == sample.RGB {
+		toRGB(&f.Array, t.depth)
 	}
 	return f, nil
 }
@@ -166,7 +172,7 @@ func (r *chunkReader) read(data *io.SectionReader, i int) (err error) {
 func (r *chunkReader) restore() []byte {
 	kind, step := r.frame.Type, r.interleaved()
 	switch {
-	case r.depth != 8*kind.Size:
+	case r.rowDepth() != 8*kind.Size:
 		// libtiff keeps 24-bit samples in the file's byte order, unlike other odd depths.
 		for i := 0; r.depth == 24 && !r.bigEndian && i < len(r.row); i += 3 {
 			r.row[i], r.row[i+2] = r.row[i+2], r.row[i]
