@@ -110,6 +110,8 @@ func (m *maskValues) labels(s stored) (*raster.Labels, error) {
 	switch {
 	case !whole && low >= 0 && top <= 1 && !s.Lossy && (len(values) > 2 || low > 0): // probabilities
 		return m.halved(0, 1, false, func(v float32) float32 { return v })
+	case s.Lossy && top > 0 && top <= smallLabel:
+		return nil, errors.New("lossy compression has ruined its small values; save the mask as PNG")
 	case len(values) == 1:
 		return m.mapped(func(v float32) uint16 { return uint16(min(max(math.Ceil(float64(v)), 0), 1)) }), nil
 	case len(values) == 2 && (low <= 0 || top > smallLabel), s.Lossy, soft, !whole:

@@ -2,14 +2,12 @@ package imageio
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/finsler/finsler/internal/imageio/sample"
-	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -166,124 +164,3 @@ func describeValues(values []float32) string {
 	}
 	return "the values " + list
 }
-
-// rgb is a colour as it looks over black.
-type rgb [3]uint8
-
-func (c rgb) chroma() int { return int(max(c[0], c[1], c[2]) - min(c[0], c[1], c[2])) }
-
-func (c rgb) distance(d rgb) int {
-	gap := func(k int) int { return max(int(c[k])-int(d[k]), int(d[k])-int(c[k])) }
-	return max(gap(0), gap(1), gap(2))
-}
-
-// hue is in degrees from -60 to 300, with red at 0. The colour must have chroma.
-func (c rgb) hue() int {
-	r, g, b := int(c[0]), int(c[1]), int(c[2])
-	switch max(r, g, b) {
-	case r:
-		return 60 * (g - b) / c.chroma()
-	case g:
-		return 120 + 60*(b-r)/c.chroma()
-	}
-	return 240 + 60*(r-g)/c.chroma()
-}
-
-// mark is what a stroke of this colour means.
-func (c rgb) mark() uint16 {
-	if c.chroma() < faintestStroke {
-		return unmarked
-	}
-	switch hue := c.hue(); {
-	case hue >= greenFrom && hue <= greenTo:
-		return object
-	case hue >= -redWithin && hue <= redWithin:
-		return background
-	}
-	return unmarked
-}
-
-func (c rgb) name() string {
-	if c.chroma() < faintestStroke {
-		return [...]string{"black", "grey", "grey", "grey", "white"}[int(c[1])*5/256]
-	}
-	if mark := c.mark(); mark != unmarked {
-		return [...]string{object: "green", background: "red"}[mark]
-	}
-	ends := []int{0, 45, greenTo, 195, 260, 301}
-	return []string{"pink", "orange", "yellow", "cyan", "blue", "purple"}[slices.IndexFunc(ends, func(end int) bool { return c.hue() < end })]
-}
-
-// painting is a file of scribbles in colour.
-type painting struct {
-	w, h  int
-	pix   []rgb
-	lossy bool
-}
-
-func paintingOf(s stored) *painting {
-	w, h := s.size()
-	scale := s.Nominal()
-	// An array of wide numbers holds bytes or fractions, not its type's whole range.
-	if s.Model == sample.RGB && s.Type.Size > 2 {
-		if top := slices.Max(plane(s, s.Counting(1), func(r, g, b, _ float32) float32 { return max(r, g, b) })); top > 1 && top <= 255 {
-			scale = s.Counting(255)
-		}
-	}
-	return &painting{w, h, plane(s, scale, overBlack), s.Lossy}
-}
-
-func overBlack(r, g, b, alpha float32) rgb {
-	alpha = min(alpha, 1)
-	return rgb{sample.ToByte(r * alpha), sample.ToByte(g * alpha), sample.ToByte(b * alpha)}
-}
-
-// findMarks reads strokes on a ground that has no green or red of its own.
-func (p *painting) findMarks(marks *raster.Labels) {
-	parallel.Rows(p.w, p.h, func(y0, y1 int) {
-		for i := y0 * p.w; i < y1*p.w; i++ {
-			marks.Pix[i] = p.pix[i].mark()
-		}
-	})
-	var brush [background + 1]int
-	for i, mark := range marks.Pix {
-		if mark != unmarked {
-			brush[mark] = max(brush[mark], p.pix[i].chroma())
-		}
-	}
-	// Compression leaves a faint trace of the other colour beside a stroke.
-	if strongest := max(brush[object], brush[background]); p.lossy {
-		brush[object], brush[background] = max(brush[object], strongest*2/3), max(brush[background], strongest*2/3)
-	}
-	for i, mark := range marks.Pix {
-		if mark != unmarked && p.pix[i].chroma() < min(brush[mark]/2, surestStroke) {
-			marks.Pix[i] = unmarked
-		}
-	}
-}
-
-// describe says what a file without marks holds.
-func (p *painting) describe(s stored, picture *raster.Image) string {
-	if s.HasAlpha() && slices.Max(plane(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0 {
-		return "it is wholly transparent"
-	}
-	same, counts := 0, map[string]int{}
-	for i, c := range p.pix {
-		if c.distance(colourAt(picture, i)) <= sameColour {
-			same++
-		} else if i == 0 || c != p.pix[i-1] {
-			counts[c.name()]++
-		}
-	}
-	names := byCount(counts, strings.Compare)
-	found := strings.Join(names[:min(len(names), 3)], ", ")
-	switch {
-	case len(names) == 0 || same >= len(p.pix)-len(p.pix)/1000:
-		return "it looks the same as the picture"
-	case same > len(p.pix)/2:
-		return "it is the picture, with changes in " + found
-	}
-	return "it holds " + found
-}
-
-var errOtherPicture = errors.New("this is neither strokes on a plain ground nor the picture with strokes on it; " + paintAdvice)

@@ -23,12 +23,14 @@ const (
 	nominalCover = 0.5
 	// A value is supported if two neighbours rise by supportShare of its own rise.
 	supportShare = 1.0 / 3
-	// A scene with under crowdedShare of the range is given sceneShare of it.
-	crowdedShare = 1.0 / 8
-	sceneShare   = 0.5
+	// A scene with under crowdedShare of the range is given shareBesideDefects of
+	// it, or less if what crowds it is a blurred object, whose edge would move.
+	crowdedShare       = 1.0 / 8
+	shareBesideDefects = 0.5
+	shareBesideObject  = 0.2
 	// The bulk leaves out bulkTail of the pixels at each end. It holds a scene,
 	// not just noise, if it spans structureRatio steps between neighbours.
-	bulkTail       = 0.005
+	bulkTail       = 0.01
 	structureRatio = 4
 	toneSamples    = 1 << 14
 )
@@ -139,8 +141,26 @@ func (t *tone) apply(v float32) float32 {
 }
 
 // kneed gives inner its share, and the tails the rest by their lengths.
-func kneed(outer, inner span) tone {
-	perUnit := (1 - sceneShare) / (outer.width() - inner.width())
+func kneed(outer, inner span, channels []*raster.Grid) tone {
+	// A blurred object has more pixels on its lower slopes than above half height.
+	var slope, peak int
+	reach := max(outer.hi-inner.hi, inner.lo-outer.lo)
+	for _, channel := range channels {
+		for _, v := range channel.Pix {
+			switch height := max(v-inner.hi, inner.lo-v); {
+			case !(height > reach/10 && height <= reach):
+			case height > reach/2:
+				peak++
+			default:
+				slope++
+			}
+		}
+	}
+	share := float32(shareBesideDefects)
+	if slope > peak {
+		share = shareBesideObject
+	}
+	perUnit := (1 - share) / (outer.width() - inner.width())
 	return tone{outer, inner, span{(inner.lo - outer.lo) * perUnit, min(1-(outer.hi-inner.hi)*perUnit, 1)}}
 }
 
@@ -157,8 +177,13 @@ func (p *Picture) findRange(f *sample.Frame, scale sample.Scale) error {
 		return float32(min(max((nominal.Origin+level*nominal.Unit-scale.Origin)/scale.Unit, -1e30), 1e30))
 	}
 	format := span{at(0), at(1)}
-	t := l.tone(format)
-	if stored := func(v float32) float64 { return float64(v)*scale.Unit + scale.Origin }; t != linear(format) && l.all.width() > 0 {
+	t := l.tone(format, im.Channels)
+	stored := func(v float32) float64 { return float64(v)*scale.Unit + scale.Origin }
+	switch {
+	case t.inner != t.outer:
+		p.note("showing values from %.6g (black) to %.6g (white), with more contrast from %.6g to %.6g, where most of them lie",
+			stored(t.outer.lo), stored(t.outer.hi), stored(t.inner.lo), stored(t.inner.hi))
+	case t.outer != format && l.all.width() > 0:
 		p.note("showing values from %.6g (black) to %.6g (white)", stored(t.outer.lo), stored(t.outer.hi))
 	}
 	w, h := im.Size()
@@ -185,7 +210,7 @@ type levels struct {
 	noise     float32 // the median step between neighbours
 }
 
-func (l levels) tone(format span) tone {
+func (l levels) tone(format span, channels []*raster.Grid) tone {
 	outer := l.supported
 	if outer.width() == 0 { // lone pixels on a constant ground are the scene
 		outer = l.all
@@ -196,9 +221,6 @@ func (l levels) tone(format span) tone {
 		}
 		return linear(outer.widened(max(1, outer.hi, -outer.lo)))
 	}
-	if outer.within(format) == outer && outer.width() >= nominalCover*format.width() {
-		outer = format
-	}
 	scenes := []span{l.solid}
 	if l.bulk.width() > structureRatio*l.noise {
 		scenes = []span{l.bulk, l.solid}
@@ -208,8 +230,11 @@ func (l levels) tone(format span) tone {
 			continue
 		}
 		if scene = scene.widened(2 * l.noise).within(outer); scene.width() > 0 && scene.width() < crowdedShare*outer.width() {
-			return kneed(outer, scene)
+			return kneed(outer, scene, channels)
 		}
+	}
+	if outer.within(format) == outer && outer.width() >= nominalCover*format.width() {
+		return linear(format)
 	}
 	return linear(outer)
 }

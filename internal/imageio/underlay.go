@@ -23,6 +23,10 @@ const (
 	faintestUnderlay = 0.15
 	// A tone curve bends at most this far from its straight line.
 	toneBend = 64
+	// A copy is exact if its usual error is within exactError. If not, a mark
+	// differs from the picture by at least errorsToMark such errors.
+	exactError   = 3
+	errorsToMark = 4
 	// A see-through stroke has at least this opacity.
 	faintestOpacity = 0.2
 	// vividBrush is the chroma that tells a brush from ground of the same hue.
@@ -41,6 +45,55 @@ var (
 	losslessCopy = tolerance{radius: 1, tint: 30, flat: 2, shift: 12}
 	lossyCopy    = tolerance{radius: 2, tint: 45, flat: 16, shift: 28}
 )
+
+// usualError is the upper quartile of the copy's errors where the picture has colour.
+func (u *underlay) usualError(pairs []pair) int {
+	misses := []int{0}
+	for _, s := range pairs {
+		if d := s.before.through(&u.curve).distance(s.after); d <= toneBend && s.before.chroma() >= faintestStroke {
+			misses = append(misses, d)
+		}
+	}
+	slices.Sort(misses)
+	return misses[len(misses)*3/4]
+}
+
+// newUnderlay goes by the copy's errors as well as its format, since a lossless
+// file may hold a copy that was compressed or dithered before.
+func newUnderlay(p *painting, picture *raster.Image, curve [256]uint8, pairs []pair) *underlay {
+	u := &underlay{p, lossyCopy, picture, curve}
+	usual := u.usualError(pairs)
+	if !p.lossy && usual <= exactError && (!p.paletted || usual == 0) {
+		u.tolerance = losslessCopy
+		return u
+	}
+	if !p.lossy && usual > sameColour {
+		u.painting = p.smoothed()
+		return u
+	}
+	u.tint, u.shift = max(u.tint, errorsToMark*usual), max(u.shift, errorsToMark*usual)
+	return u
+}
+
+// smoothed averages dithering away.
+func (p *painting) smoothed() *painting {
+	out := *p
+	out.pix = make([]rgb, len(p.pix))
+	for i := range out.pix {
+		var sum vector
+		n := 0
+		around(p.w, p.h, i, 1, func(j int) { sum, n = sum.plus(rgb{}.to(p.pix[j])), n+1 })
+		out.pix[i] = rgb{uint8(sum[0] / n), uint8(sum[1] / n), uint8(sum[2] / n)}
+	}
+	return &out
+}
+
+func (p *painting) pairsWith(picture *raster.Image) (pairs []pair) {
+	scatter(p.w, p.h, underlaySamples, func(x, y int) {
+		pairs = append(pairs, pair{colourAt(picture, y*p.w+x), p.pix[y*p.w+x]})
+	})
+	return pairs
+}
 
 // underlay is the picture as it shows in a painting.
 type underlay struct {
@@ -63,10 +116,7 @@ type pair struct{ before, after rgb }
 
 // underlayOf returns nil if none of the picture's colours show in the painting.
 func underlayOf(p *painting, picture *raster.Image) (*underlay, error) {
-	var pairs []pair
-	scatter(p.w, p.h, underlaySamples, func(x, y int) {
-		pairs = append(pairs, pair{colourAt(picture, y*p.w+x), p.pix[y*p.w+x]})
-	})
+	pairs := p.pairsWith(picture)
 	ground := plainGround(pairs)
 	isGround := func(c rgb) bool { return c.chroma() < faintestStroke/2 || c.distance(ground) <= sameColour }
 	var plain, shows, hides int
@@ -81,13 +131,15 @@ func underlayOf(p *painting, picture *raster.Image) (*underlay, error) {
 			hides++
 		}
 	}
-	line, fitting := fitLine(pairs)
-	if len(picture.Channels) > 1 && shows >= hides && line.gain >= faintestUnderlay && fitting >= len(pairs)/5 {
-		u := &underlay{p, losslessCopy, picture, line.bentTo(pairs)}
-		if p.lossy {
-			u.tolerance = lossyCopy
+	if len(picture.Channels) > 1 && shows >= hides {
+		line, fitting := fitLine(pairs)
+		// Dithering leaves few pixels near their own colour.
+		if p.paletted && shows > len(pairs)/3 && fitting < len(pairs)/2 {
+			line, fitting = toneLine{gain: 1}, shows
 		}
-		return u, nil
+		if line.gain >= faintestUnderlay && fitting >= len(pairs)/5 {
+			return newUnderlay(p, picture, line.bentTo(pairs), pairs), nil
+		}
 	}
 	if plain < len(pairs)*2/3 {
 		return nil, errOtherPicture
@@ -112,94 +164,6 @@ func plainGround(pairs []pair) rgb {
 	return best
 }
 
-type vector [3]int
-
-func (c rgb) to(d rgb) vector {
-	return vector{int(d[0]) - int(c[0]), int(d[1]) - int(c[1]), int(d[2]) - int(c[2])}
-}
-
-// tints says by how much each channel exceeds the mean of the other two.
-func (c rgb) tints() vector {
-	r, g, b := int(c[0]), int(c[1]), int(c[2])
-	return vector{r - (g+b)/2, g - (r+b)/2, b - (r+g)/2}
-}
-
-func (v vector) dot(w vector) float64 { return float64(v[0]*w[0] + v[1]*w[1] + v[2]*w[2]) }
-
-func cosine(v, w vector) float64 { return v.dot(w) / math.Sqrt(v.dot(v)*w.dot(w)) }
-
-// toneLine maps the picture's levels to the painting's.
-type toneLine struct{ gain, offset float64 }
-
-func (l toneLine) curve() (curve [256]uint8) {
-	for v := range curve {
-		curve[v] = uint8(min(max(l.gain*float64(v)+l.offset+0.5, 0), 255))
-	}
-	return curve
-}
-
-func (c rgb) through(curve *[256]uint8) rgb { return rgb{curve[c[0]], curve[c[1]], curve[c[2]]} }
-
-func (l toneLine) fitting(pairs []pair) (n int) {
-	curve := l.curve()
-	for _, s := range pairs {
-		if s.before.through(&curve).distance(s.after) <= 2*sameColour {
-			n++
-		}
-	}
-	return n
-}
-
-// fitLine tries lines through two samples each, and returns the one that fits
-// the most. No change is tried first, and kept unless another is clearly better.
-func fitLine(pairs []pair) (best toneLine, fitting int) {
-	const trials = 48
-	best = toneLine{gain: 1}
-	fitting = best.fitting(pairs)
-	if fitting >= len(pairs)*9/10 {
-		return best, fitting
-	}
-	toBeat := fitting + fitting/20
-	for k := range trials {
-		a, b := pairs[k*len(pairs)/trials], pairs[(k*29+17)%trials*len(pairs)/trials]
-		// The darkest level of one and the brightest of the other lie far apart.
-		i, j := slices.Index(a.before[:], slices.Min(a.before[:])), slices.Index(b.before[:], slices.Max(b.before[:]))
-		if a.before[i] == b.before[j] {
-			continue
-		}
-		gain := (float64(b.after[j]) - float64(a.after[i])) / (float64(b.before[j]) - float64(a.before[i]))
-		line := toneLine{gain, float64(a.after[i]) - gain*float64(a.before[i])}
-		if n := line.fitting(pairs); n > toBeat {
-			best, fitting, toBeat = line, n, n
-		}
-	}
-	return best, fitting
-}
-
-// bentTo corrects the line by the median residual in each band of levels.
-func (l toneLine) bentTo(pairs []pair) [256]uint8 {
-	const band, enough = 8, 16
-	curve := l.curve()
-	if l == (toneLine{gain: 1}) && l.fitting(pairs) >= len(pairs)/2 {
-		return curve
-	}
-	var residuals [256 / band][]int
-	for _, s := range pairs {
-		if expected := s.before.through(&curve); expected.distance(s.after) <= toneBend {
-			for c, residual := range expected.to(s.after) {
-				residuals[s.before[c]/band] = append(residuals[s.before[c]/band], residual)
-			}
-		}
-	}
-	for k, some := range residuals {
-		slices.Sort(some)
-		for v := k * band; len(some) >= enough && v < (k+1)*band; v++ {
-			curve[v] = uint8(min(max(int(curve[v])+some[len(some)/2], 0), 255))
-		}
-	}
-	return curve
-}
-
 func (u *underlay) expected(i int) rgb { return colourAt(u.picture, i).through(&u.curve) }
 
 // channelOf is the channel of each mark's pure colour.
@@ -213,10 +177,10 @@ func (u *underlay) findMarks(marks *raster.Labels) {
 			}
 		}
 	})
-	if u.lossy {
-		u.dropSpecks(marks)
-	} else {
+	if u.tolerance == losslessCopy {
 		u.spread(marks)
+	} else {
+		u.dropSpecks(marks)
 	}
 }
 
@@ -258,10 +222,7 @@ func (u *underlay) repainted(i int) bool {
 		return false
 	}
 	var sum vector
-	around(u.w, u.h, i, 1, func(j int) {
-		change := u.expected(j).to(u.pix[j])
-		sum, n = vector{sum[0] + change[0], sum[1] + change[1], sum[2] + change[2]}, n+1
-	})
+	around(u.w, u.h, i, 1, func(j int) { sum, n = sum.plus(u.expected(j).to(u.pix[j])), n+1 })
 	return max(slices.Max(sum[:]), -slices.Min(sum[:])) > n*u.shift
 }
 

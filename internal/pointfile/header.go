@@ -31,6 +31,10 @@ func bareName(cell string) string {
 	if i := strings.IndexAny(cell, "(["); i > 0 {
 		cell = cell[:i]
 	}
+	// In PointX the capital starts a word.
+	if n := len(cell); n > 1 && (cell[n-1] == 'X' || cell[n-1] == 'Y') && unicode.IsLower(rune(cell[n-2])) {
+		cell = cell[:n-1] + " " + cell[n-1:]
+	}
 	words := strings.FieldsFunc(strings.ToLower(cell), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	return strings.Join(words, " ")
 }
@@ -108,6 +112,10 @@ func isComment(row sheet.Row) bool {
 	first := row.Cell(0)
 	if strings.HasPrefix(first, "#") {
 		// Neither a spreadsheet's error (#N/A, #REF!, ###) nor a name (#3) is a comment.
+		if first == "#N/A" || strings.HasSuffix(first, "!") && first == strings.ToUpper(first) || first == "#NAME?" ||
+			len(first) > 2 && len(row.Cells) > 1 && strings.Trim(first, "#") == "" {
+			return false
+		}
 		return row.Numbers() == 0 || len(first) == 1 || first[1] == ' '
 	}
 	return strings.HasPrefix(first, "%") || strings.HasPrefix(first, "//")

@@ -17,6 +17,9 @@ const (
 	certainIndexRows  = 10
 )
 
+// maxSettingRows is how far the header is sought below the first line with numbers.
+const maxSettingRows = 100
+
 const addHeader = "add a header line that names the columns x, y and, if there is one, weight"
 
 // layout says where in a sheet the points are.
@@ -34,6 +37,13 @@ func layoutOf(s sheet.Sheet) (layout, error) {
 	start := slices.IndexFunc(s.Rows, func(row sheet.Row) bool { return !isComment(row) && row.Numbers() >= 2 })
 	if start < 0 {
 		return layout{}, noPoints(s.Rows)
+	}
+	// Lines of settings, such as "Plate,4,2", may stand above the header.
+	for i := start; i < min(len(s.Rows)-1, start+maxSettingRows) && !sheet.IsNumber(s.Rows[i].Cell(0)); i++ {
+		if columns, _ := namedColumns(s.Rows[i]); columns != nil && s.Rows[i].Numbers() == 0 && !namesAxes(s.Rows[:start]) {
+			start = i + 1
+			break
+		}
 	}
 	var l layout
 	for i := start - 1; i >= 0; i-- {
@@ -54,6 +64,13 @@ func layoutOf(s sheet.Sheet) (layout, error) {
 	}
 	err := l.withoutNames(s, start)
 	return l, err
+}
+
+func namesAxes(rows []sheet.Row) bool {
+	return slices.ContainsFunc(rows, func(row sheet.Row) bool {
+		columns, err := namedColumns(row)
+		return columns != nil || err != nil
+	})
 }
 
 func noPoints(rows []sheet.Row) error {
@@ -186,7 +203,7 @@ func (l *layout) underOtherNames(header sheet.Row) error {
 	}
 	weighted := len(l.columns) == 3 && slices.Contains(weightNames, names[l.columns[2]])
 	x, y := names[l.columns[0]], names[l.columns[1]]
-	misplaced := x == "" || slices.Contains(indexNames[:4], x) || strings.HasPrefix(x, "y") || strings.HasPrefix(y, "x") || slices.Contains(weightNames, y)
+	misplaced := x == y || slices.Contains(indexNames[:4], x) || strings.HasPrefix(x, "y") || strings.HasPrefix(y, "x") || slices.Contains(weightNames, y)
 	if misplaced || len(l.columns) != 2 && !weighted {
 		return fmt.Errorf("line %d: the header %.60q does not say which columns are x and y; name them x and y", header.Line, strings.Join(header.Cells, ", "))
 	}

@@ -3,6 +3,7 @@
 package pointfile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -56,6 +57,9 @@ func Decode(name string, data []byte) (Table, error) {
 func parse(data []byte) (Table, error) {
 	if len(data) > maxBytes {
 		return Table{}, fmt.Errorf("a point file may have at most %d MiB; thin it out", maxBytes>>20)
+	}
+	if lines := max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r"))); lines > 2*MaxPoints+1 {
+		return Table{}, fmt.Errorf("its %d lines are over the limit of %d points; thin them out", lines, MaxPoints)
 	}
 	s, err := sheet.Parse(data, "\t;|, ")
 	if err != nil {

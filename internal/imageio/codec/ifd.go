@@ -3,6 +3,7 @@ package codec
 import (
 	"bytes"
 	"io"
+	"slices"
 
 	"github.com/finsler/finsler/internal/imageio/input"
 	"github.com/finsler/finsler/internal/imageio/sample"
@@ -158,6 +159,16 @@ func (d *directory) value(name tag, fallback int64) int64 {
 		return values[0]
 	}
 	return fallback
+}
+
+// whole reports whether each of these tags is absent or can be read. A default
+// in place of a value that was cut off would misread every pixel.
+func (d *directory) whole(names ...tag) bool {
+	return !slices.ContainsFunc(names, func(name tag) bool {
+		entry := d.entry(name)
+		data, _ := d.raw(name, maxMetadata)
+		return entry != nil && d.number(entry[4:], d.word) > 0 && len(data) == 0
+	})
 }
 
 func (d *directory) text(name tag) string {

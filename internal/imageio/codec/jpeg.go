@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"encoding/binary"
 	"errors"
-	"image"
 	"image/jpeg"
 	"io"
 	"runtime/debug"
@@ -15,9 +14,10 @@ import (
 )
 
 const (
-	jpegEnd    = "\xff\xd9"
-	markerEnd  = 0xd9
-	markerScan = 0xda
+	jpegEnd        = "\xff\xd9"
+	markerEnd      = 0xd9
+	markerRestarts = 0xdd
+	markerScan     = 0xda
 	// collectAbove is the size in pixels from which a decoder's garbage is
 	// worth a collection before the floats are allocated.
 	collectAbove = 4 << 20
@@ -28,6 +28,7 @@ type jpegHeader struct {
 	w, h        int64
 	components  int
 	progressive bool
+	restarts    bool
 	depth       int
 	adobe       bool
 	transformed bool // the first three components are YCbCr
@@ -69,6 +70,7 @@ func readJPEGHeader(file *io.SectionReader) (jpegHeader, error) {
 			}
 			return h, nil
 		}
+		h.restarts = h.restarts || marker == markerRestarts
 		// The orientation is in EXIF's first directory, which may lie anywhere in it.
 		if !isFrame && marker != 0xe1 && marker != 0xee {
 			if _, err := r.Discard(length); err != nil {
@@ -138,20 +140,7 @@ func (h *jpegHeader) readFrame(marker byte, body []byte) error {
 }
 
 func (h jpegHeader) decode(file *io.SectionReader) (*sample.Frame, error) {
-	// Some cameras omit the end marker. In a progressive file it is all that
-	// shows that no scan is missing.
-	end := jpegEnd
-	if h.progressive {
-		end = ""
-	}
-	var frame *sample.Frame
-	var err error = jpeg.UnsupportedError("CMYK without Adobe's marker")
-	if h.components != 4 || h.adobe {
-		var decoded image.Image
-		if decoded, err = jpeg.Decode(io.MultiReader(stream(file, 0), strings.NewReader(end))); err == nil {
-			frame = sample.FromImage(decoded)
-		}
-	}
+	frame, err := h.decodeStandard(file)
 	if _, rare := errors.AsType[jpeg.UnsupportedError](err); rare {
 		frame, err = h.decodeRare(file)
 	}
@@ -163,6 +152,25 @@ func (h jpegHeader) decode(file *io.SectionReader) (*sample.Frame, error) {
 	}
 	frame.Lossy = true
 	return frame, nil
+}
+
+func (h jpegHeader) decodeStandard(file *io.SectionReader) (*sample.Frame, error) {
+	// It refuses the first only after all the work, and miscounts the blocks
+	// between restarts in the second.
+	if h.components == 4 && !h.adobe || h.progressive && h.restarts {
+		return nil, jpeg.UnsupportedError("plain CMYK, or restarts in progressive scans")
+	}
+	// Some cameras omit the end marker. In a progressive file it is all that
+	// shows that no scan is missing.
+	end := jpegEnd
+	if h.progressive {
+		end = ""
+	}
+	decoded, err := jpeg.Decode(io.MultiReader(stream(file, 0), strings.NewReader(end)))
+	if err != nil {
+		return nil, err
+	}
+	return sample.FromImage(decoded), nil
 }
 
 func (h jpegHeader) decodeRare(file *io.SectionReader) (*sample.Frame, error) {

@@ -1,8 +1,8 @@
 package codec
 
 // A plain decoder for the Huffman-coded JPEG (ITU-T T.81, annexes F and G) that
-// the standard library refuses: 12 bits, two components, and unusual
-// subsampling, as in some CMYK files. It keeps every coefficient and favours
+// the standard library refuses: 12 bits, two components, progressive scans with
+// restarts, and unusual subsampling, as in some CMYK files. It keeps every coefficient and favours
 // brevity, at a few times the standard decoder's cost. Chroma is repeated, not
 // interpolated.
 
@@ -60,7 +60,7 @@ func decodeRareJPEG(h jpegHeader, file *io.SectionReader) (sample.Array, error) 
 			err = d.readCodes(body)
 		case marker == 0xdb:
 			err = d.readQuantisers(body)
-		case marker == 0xdd && length == 2:
+		case marker == markerRestarts && length == 2:
 			d.restart = int(binary.BigEndian.Uint16(body))
 		case marker == markerScan:
 			err = d.readScan(body)

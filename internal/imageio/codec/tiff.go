@@ -175,6 +175,9 @@ func alphaOf(d *directory, extra int64) sample.Alpha {
 
 // readSamples describes the frame, all but its data.
 func (t *tiffImage) readSamples() error {
+	if !t.whole(tagBitsPerSample, tagSampleFormat, tagExtraSamples, tagJPEGTables) {
+		return errCutShort
+	}
 	samples := t.value(tagSamplesPerPixel, 1)
 	if samples < 1 || samples > maxSamples {
 		return unsupported("TIFF with %d samples in a pixel", samples)

@@ -60,11 +60,11 @@ func separatorOf(text, candidates string) byte {
 }
 
 // fit is the share of rows that agree on a width of two or more, plus a bonus
-// when most rows hold numbers. Commas and spaces earn less of it, because they
-// also stand inside numbers and names.
+// for rows that hold numbers, and one for rows that hold nothing else.
+// Commas and spaces earn less, because they also stand inside numbers and names.
 func fit(rows []Row, separator byte) float64 {
 	widths := map[int]int{}
-	var total, agreeing, numeric int
+	var total, agreeing, numeric, pure int
 	for _, row := range rows {
 		if strings.HasPrefix(row.Cell(0), "#") {
 			continue
@@ -74,14 +74,18 @@ func fit(rows []Row, separator byte) float64 {
 			widths[n]++
 			agreeing = max(agreeing, widths[n])
 		}
-		if row.Numbers() >= 2 {
+		n := row.Numbers()
+		if n >= 2 {
 			numeric++
+		}
+		if n >= 2 && n == len(row.Cells) && !strings.Contains(strings.Join(row.Cells, ""), " ") {
+			pure++
 		}
 	}
 	if agreeing == 0 {
 		return 0
 	}
-	score := float64(agreeing) / float64(total)
+	score := (float64(agreeing) + float64(pure)/2) / float64(total)
 	switch {
 	case separator == ' ' && numeric == 0:
 		return score / 4
@@ -119,7 +123,9 @@ func split(text string, separator byte) ([]Row, error) {
 	return rows, nil
 }
 
-func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+func isBlank(r rune) bool {
+	return unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r)
+}
 
 // nextCell cuts one cell off text. The rest starts with what ended the cell.
 func nextCell(text string, separator byte) (cell, rest string, closed bool) {

@@ -1,0 +1,68 @@
+package imageio
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/finsler/finsler/internal/imageio/codec"
+	"github.com/finsler/finsler/internal/imageio/input"
+	"github.com/finsler/finsler/raster"
+)
+
+func checkSound(t *testing.T, im *raster.Image) {
+	t.Helper()
+	w, h := im.Size()
+	for _, g := range append(im.Channels[:len(im.Channels):len(im.Channels)], im.Alpha) {
+		for i := 0; g != nil && i < w*h; i++ {
+			if !(g.Pix[i] >= 0 && g.Pix[i] <= 1) {
+				t.Fatalf("pixel %d,%d is %g", i%w, i/w, g.Pix[i])
+			}
+		}
+	}
+}
+
+// fuzzFormats holds that any bytes give a sound picture or one line of error,
+// as a picture, as scribbles and as a mask.
+func fuzzFormats(f *testing.F, extensions ...string) {
+	for _, path := range files(f, "tools") {
+		for _, extension := range extensions {
+			if strings.HasSuffix(path, extension) {
+				f.Add(content(f, path), uint8(2*strings.Count(path, "page2")))
+			}
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte, page uint8) {
+		o := Options{Page: int(page % 4), MaxPixels: 1 << 12}
+		p, err := Decode("fuzz", data, o)
+		if err != nil {
+			if wantError(t, err, "fuzz: "); strings.Contains(err.Error(), "the decoder stopped") {
+				t.Fatal(err)
+			}
+			return
+		}
+		checkSound(t, p.Image)
+		p.Cutout(p.Image.Channels[0])
+		opened, _ := codec.Open(input.Bytes(data), o.Page, o.MaxPixels)
+		frame, _ := opened.Decode()
+		s := stored{frame, opened.Orientation}
+		w, h := p.Image.Size()
+		if labels, err := mask(s); err == nil && len(labels.Pix) != w*h {
+			t.Fatal("the mask has another size")
+		}
+		for _, picture := range []*raster.Image{p.Image, raster.FromImage(photograph(w, h))} {
+			if marks, err := scribbles(s, picture); err == nil && len(marks.Pix) != w*h {
+				t.Fatal("the scribbles have another size")
+			}
+		}
+	})
+}
+
+func FuzzTIFF(f *testing.F) { fuzzFormats(f, ".tif") }
+
+func FuzzJPEG(f *testing.F) { fuzzFormats(f, ".jpg") }
+
+func FuzzContainers(f *testing.F) { fuzzFormats(f, ".png", ".gif", ".webp") }
+
+func FuzzPlainFormats(f *testing.F) {
+	fuzzFormats(f, ".bmp", ".pbm", ".pgm", ".ppm", ".pam", ".pfm", ".npy")
+}
