@@ -119,7 +119,7 @@ func (s *side) spreads(p float64, view r2.Box, least float64) *raster.Grid {
 	e.cloud = thin
 	if s.atlas != nil {
 		rough := *s.atlas
-		rough.anchor, rough.within, rough.lender = nil, nil, nil
+		rough.anchor, rough.lender = nil, nil
 		for _, k := range original {
 			rough.lender = append(rough.lender, s.atlas.lender[k])
 		}

@@ -1,0 +1,241 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/center"
+	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/internal/centerjson"
+	"github.com/finsler/finsler/internal/export"
+	"github.com/finsler/finsler/internal/imageio"
+	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/internal/outline"
+	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/render"
+)
+
+func init() { commands = append(commands, newAverageCommand) }
+
+type averageCommand struct {
+	powers           []float64
+	median, backward bool
+	label            int
+	imagePath        string
+	json, csv, mask  string
+	read             imageio.Options
+	wulff            *wulffFlag
+	figure           *figureFlags
+	watch            *stopwatch
+
+	scene render.AverageScene
+	image result.Image // of no size until a file gives one
+}
+
+func newAverageCommand() *cobra.Command {
+	var c averageCommand
+	cmd := &cobra.Command{
+		Use:   "average FILE FILE...",
+		Short: "Find the mean or median of several outlines of one object",
+		Long: `Find the mean or median of several outlines of one object.
+
+Each FILE is a point file, a result JSON or a mask. The outlines may start
+anywhere, run either way and have any number of vertices. Their points are
+matched, and each set of matches gives its centre under the Wulff shape. The
+median ignores a minority of wild outlines.`,
+		Example: `  segment average a.png b.png c.png --median --mask consensus.png -o average.png
+  segment average run*.json --wulff randers:drift=0.5 --backward --json -`,
+		Args: wantArgs(2, -1, "two or more outlines"),
+		RunE: c.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	addPowersFlag(cmd, &c.powers, "the one power, at least 1: 1 is the median, 2 the mean", 2)
+	flags.BoolVar(&c.median, "median", false, "the same as -p 1")
+	c.wulff = addWulffFlag(cmd)
+	flags.BoolVar(&c.backward, "backward", false, "measure from the outlines to the average")
+	flags.IntVar(&c.label, "label", 0, "take object `N` of each result or mask that has several")
+	flags.Var(fileFlag(&c.imagePath), "image", "the outlines' picture: it lies under the figure and sizes the mask")
+	flags.Var(fileFlag(&c.json), "json", "write the average as a result JSON; - is standard output")
+	flags.Var(fileFlag(&c.csv), "csv", "write the average as a point file")
+	flags.Var(fileFlag(&c.mask, ".png"), "mask", "write the average as a PNG mask")
+	c.figure = addFigureFlags(cmd, "the average over the outlines")
+	addReadFlags(cmd, &c.read)
+	c.watch = addTimingsFlag(cmd)
+	return cmd
+}
+
+func (c *averageCommand) run(cmd *cobra.Command, args []string) (err error) {
+	var files output.Set
+	if err := c.settle(cmd, &files); err != nil {
+		return err
+	}
+	files.Reads(append(slices.Clone(args), c.imagePath)...)
+	c.declare(&files)
+	if err := files.Check(); err != nil {
+		return err
+	}
+	if err := c.readInputs(cmd, args); err != nil {
+		return err
+	}
+	c.watch.lap("read")
+	s := &c.scene
+	if s.Average, err = center.Average(cmd.Context(), s.Shape, s.Outlines, s.P, s.Direction); err != nil {
+		return err
+	}
+	s.Average = roundedIfSafe(s.Average)
+	c.watch.lap("average")
+	if err := files.Write(cmd.Context()); err != nil {
+		return err
+	}
+	c.watch.lap("write")
+	if !files.UsesStdout() {
+		c.printSummary(cmd.OutOrStdout(), files.Paths())
+	}
+	return nil
+}
+
+// settle puts the flags' choices into the scene.
+func (c *averageCommand) settle(cmd *cobra.Command, files *output.Set) (err error) {
+	if len(c.powers) != 1 {
+		return usagef("average takes one power, but -p has %d; run it once for each", len(c.powers))
+	}
+	if c.scene.P = c.powers[0]; c.median {
+		if cmd.Flags().Changed("power") && c.scene.P != 1 {
+			return usagef("--median means -p 1, not %g; leave one out", c.scene.P)
+		}
+		c.scene.P = 1
+	}
+	if c.backward {
+		c.scene.Direction = center.Backward
+	}
+	c.scene.Shape, err = c.wulff.shape(cmd, files)
+	return err
+}
+
+func (c *averageCommand) declare(files *output.Set) {
+	objects := func() []contour.Object { return []contour.Object{{Label: 1, Rings: []contour.Ring{c.scene.Average}}} }
+	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, c.document(objects()[0])) })
+	files.Add("--csv", c.csv, func(w io.Writer) error {
+		lines := result.Map(c.scene.Average.Points, func(p r2.Vec) string { return job.FormatStroke(p) })
+		_, err := io.WriteString(w, "x,y\n"+strings.Join(lines, "\n")+"\n")
+		return err
+	})
+	files.AddBinary("--mask", c.mask, func(w io.Writer) error {
+		return export.Mask(w, contour.Fill(objects(), c.image.Width, c.image.Height))
+	})
+	c.figure.declare(files, func(style render.Style) (*render.Figure, error) { return render.Average(c.scene, style) })
+}
+
+// averageDocument is a result that the other commands can read, and says what was averaged.
+type averageDocument struct {
+	result.Document
+	Average averageSettings `json:"average"`
+}
+
+type averageSettings struct {
+	P         float64          `json:"p"`
+	Direction center.Direction `json:"direction"`
+	Inputs    []string         `json:"inputs"`
+}
+
+func (c *averageCommand) document(object contour.Object) averageDocument {
+	s := c.scene
+	return averageDocument{
+		Document: result.Document{
+			Format: result.Format, Image: c.image, Wulff: centerjson.NewWulff(s.Shape), Objects: []result.Object{result.NewObject(object)},
+			Settings: result.Settings{Wulff: s.Shape.String(), Smooth: 1, Powers: job.DefaultPowers(), Centers: string(job.Flat)},
+		},
+		Average: averageSettings{s.P, s.Direction, s.Names},
+	}
+}
+
+func (c *averageCommand) readInputs(cmd *cobra.Command, paths []string) (err error) {
+	options := c.read
+	if c.imagePath != "" {
+		if c.scene.Picture, err = readGround(cmd, c.imagePath, c.read); err != nil {
+			return err
+		}
+		c.image.Path, c.image.Page, options.Page = c.imagePath, c.read.Page, 0
+		c.image.Width, c.image.Height = c.scene.Picture.Size()
+	}
+	for _, path := range paths {
+		file, err := outline.Open(path, options)
+		if err != nil {
+			return err
+		}
+		printNotes(cmd, file.Notes...)
+		if c.image.Width == 0 {
+			c.image.Width, c.image.Height = file.Width, file.Height
+		}
+		if file.Result != nil && c.image.Path == "" {
+			c.image.Path, c.image.Page = file.Result.Image.Path, file.Result.Image.Page
+		}
+		if err := file.CheckSize(c.image.Width, c.image.Height); err != nil {
+			return err
+		}
+		ring, err := c.ringOf(cmd, file)
+		if err != nil {
+			return err
+		}
+		c.scene.Outlines, c.scene.Names = append(c.scene.Outlines, ring), append(c.scene.Names, path)
+	}
+	if c.mask != "" && c.image.Width == 0 {
+		return usagef("--mask needs the picture's size, which point files do not hold; give --image")
+	}
+	return nil
+}
+
+// ringOf returns the largest outer ring of the file's one object.
+func (c *averageCommand) ringOf(cmd *cobra.Command, file *outline.File) (contour.Ring, error) {
+	objects, err := file.Outlines()
+	if err == nil && len(objects) > 1 {
+		objects, err = withLabel(file, objects, c.label)
+	}
+	if err != nil {
+		return contour.Ring{}, err
+	}
+	if len(objects) > 1 {
+		return contour.Ring{}, fmt.Errorf("%s holds %d objects; pick one with --label", file.Path, len(objects))
+	}
+	rings := objects[0].Rings
+	if len(rings) > 1 {
+		printNotes(cmd, fmt.Sprintf("%s: only the largest of its %d rings is averaged", file.Path, len(rings)))
+	}
+	return slices.MaxFunc(rings, func(a, b contour.Ring) int { return cmp.Compare(a.Area(), b.Area()) }), nil
+}
+
+// roundedIfSafe keeps three decimals, as other results do, unless the ring is too fine for that.
+func roundedIfSafe(ring contour.Ring) contour.Ring {
+	const leastArea = 100
+	rounded := contour.Ring{Points: result.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} })}
+	if ring.Area() < leastArea || !rounded.Simple() {
+		return ring
+	}
+	return rounded
+}
+
+func (c *averageCommand) printSummary(w io.Writer, written []string) {
+	s := c.scene
+	name := centerKind(s.P)
+	if !s.Shape.Symmetric() {
+		name = s.Direction.String() + " " + name
+	}
+	fmt.Fprintf(w, "%s of %d outlines, under %s: area %s px, perimeter %s px\n", name, len(s.Outlines), s.Shape, amount(s.Average.Area()), amount(s.Average.Perimeter()))
+	for k, ring := range s.Outlines {
+		change := math.Round(1000*(ring.Area()/s.Average.Area()-1))/10 + 0
+		fmt.Fprintf(w, "  area %+6.1f%%  %s\n", change, oneLine(s.Names[k]))
+	}
+	if len(written) == 0 {
+		fmt.Fprintln(w, "to keep it, give -o, --json, --csv or --mask")
+	}
+	printWritten(w, written)
+}
