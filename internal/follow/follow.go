@@ -1,9 +1,10 @@
 // Package follow turns a picture into a cost that is low along its edges, its
 // bright lines or its dark lines, so that geodesics trace them.
 //
-// Lines are found by the scale-normalised Hessian (Lindeberg, 1998) at widths
-// that double, each on a copy of the picture shrunk to suit it. The slope of the
-// picture is taken off, so that the flank of an edge does not count as a line.
+// Lines are sought at widths that double, each on a copy of the picture shrunk
+// to suit it. The Hessian gives the direction across a line, and its strength
+// is how far it stands out from the nearer in tone of its two sides, so that the
+// flank of an edge does not count.
 // The cost is O(pixels).
 package follow
 
@@ -11,6 +12,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
@@ -23,21 +26,21 @@ const (
 	// more, while the shorter side of its copy has coarsestSide pixels.
 	lineScales   = 3
 	coarsestSide = 200
-	// flankWeight is how much the slope counts against a line.
-	flankWeight = 0.7
+	// sideDistance is how far from a line its sides are looked at, in pixels of a copy.
+	sideDistance = 2.5
 	// strongShare of the pixels set the strength that counts as a clear feature.
 	strongShare = 0.03
 	// leastStrong keeps that strength from zero in a drawing with few features,
 	// as a share of the greatest.
 	leastStrong = 0.05
 	// contrast is how much cheaper a clear feature is than blank ground.
-	contrast = 40
+	contrast = 25
 	// strongest caps the strength, so that a faint line is not left for a
 	// detour along a bold one.
-	strongest = 1.5
+	strongest = 1.25
 	// toneWeight is the logarithm of how much dearer the wrong extreme of
 	// brightness is than the right one.
-	toneWeight = 1.5
+	toneWeight = 1
 )
 
 // Mode is what a path is to follow.
@@ -133,11 +136,22 @@ func ridges(g *raster.Grid, scale int) *raster.Grid {
 	if side := min(g.W, g.H) / 2; side >= coarsestSide || scale < lineScales && side >= 4 {
 		strength = ridges(g.Resize(g.W/2, g.H/2), scale+1).Resize(g.W, g.H)
 	}
-	eachDerivative(g.Blur(finestSigma), func(i int, d derivatives) {
+	smooth := g.Blur(finestSigma)
+	eachDerivative(smooth, func(i int, d derivatives) {
 		half := (d.xx - d.yy) / 2
-		across := sqrt(half*half+d.xy*d.xy) - (d.xx+d.yy)/2
-		response := finestSigma*finestSigma*across - flankWeight*finestSigma*sqrt(d.x*d.x+d.y*d.y)
-		strength.Pix[i] = max(strength.Pix[i], response)
+		spread := sqrt(half*half + d.xy*d.xy)
+		if spread == 0 || d.xx+d.yy >= 0 {
+			return
+		}
+		// The eigenvector of the lower eigenvalue, in whichever form is not near zero.
+		across := r2.Vec{X: float64(d.xy), Y: float64(-half - spread)}
+		if half < 0 {
+			across = r2.Vec{X: float64(half - spread), Y: float64(d.xy)}
+		}
+		across = r2.Scale(sideDistance/math.Sqrt(r2.Norm2(across)), across)
+		p := r2.Vec{X: float64(i % g.W), Y: float64(i / g.W)}
+		side := max(smooth.Sample(r2.Add(p, across)), smooth.Sample(r2.Sub(p, across)))
+		strength.Pix[i] = max(strength.Pix[i], smooth.Pix[i]-float32(side))
 	})
 	return strength
 }
