@@ -23,6 +23,9 @@ const (
 	leastDetail = 0.4
 	// leastNumbered is the width, in units, of the least object that gets its number.
 	leastNumbered = 11
+	// tinyObject is the width, in units, below which the largest object gets a close-up.
+	tinyObject    = 32
+	closeUpDetail = 0.7
 	tintOpacity   = 0.1
 )
 
@@ -47,7 +50,8 @@ func (s Scene) check() error {
 }
 
 // Overlay draws the outlines, prompts and centres on the picture. Beside it
-// stand a legend, the Wulff shape, and a magnified inset if centres overlap.
+// stand a legend, the Wulff shape, and magnified insets if the objects are
+// tiny or centres overlap.
 func Overlay(scene Scene, style Style) (*Figure, error) {
 	if err := scene.check(); err != nil {
 		return nil, err
@@ -61,6 +65,7 @@ func Overlay(scene Scene, style Style) (*Figure, error) {
 			d.drawMarks(p, d.detail)
 		})
 	}
+	d.addCloseUp(f.unitsPerPixel())
 	side := []block{centerLegend(d.entries(), slices.Concat(d.centers...), scene.Shape.Symmetric()), wulffInset(scene.Shape)}
 	return f.figure(d.draw, append(side, d.insets()...)...)
 }
@@ -76,6 +81,8 @@ type sceneDrawing struct {
 	// magnified is the object whose centres the magnifiers show.
 	magnified  int
 	magnifiers []magnifier
+	// closeUp, if set, shows all of that object, which is tiny in the main panel.
+	closeUp *magnifier
 }
 
 // newSceneDrawing prepares scene for a panel with scale units to a pixel, and
@@ -100,6 +107,31 @@ func newSceneDrawing(scene Scene, picture *image.NRGBA, scale, detail float64) *
 	return d
 }
 
+// addCloseUp magnifies the largest object if even that is tiny. The magnifiers
+// then enlarge what is still crowded in the close-up.
+func (d *sceneDrawing) addCloseUp(scale float64) {
+	largest, side := 0, 0.0
+	for k, object := range d.Objects {
+		if s := longerSide(object.Bounds()); s > side {
+			largest, side = k, s
+		}
+	}
+	if side == 0 || side*scale >= tinyObject {
+		return
+	}
+	bounds := d.Objects[largest].Bounds()
+	m := magnifier{bounds: bounds, ringed: bounds, size: magnifierSize, scale: 0.66 * magnifierSize.Y / side}
+	m.zoom = m.scale / scale
+	d.closeUp, d.magnified, d.magnifiers = &m, largest, nil
+	if largest < len(d.centers) {
+		d.magnifiers = magnifiers(d.centers[largest], closeUpDetail, m.scale)
+	}
+	for k := range d.magnifiers {
+		d.magnifiers[k].zoom *= m.zoom
+		d.magnifiers[k].letter = ""
+	}
+}
+
 func (d *sceneDrawing) draw(p panel) {
 	p.picture(d.picture)
 	d.drawOver(p)
@@ -109,6 +141,10 @@ func (d *sceneDrawing) draw(p panel) {
 func (d *sceneDrawing) drawOver(p panel) {
 	d.tint(p)
 	d.drawMarks(p, d.detail)
+	if d.closeUp != nil {
+		d.closeUp.locate(p, d.detail)
+		return
+	}
 	for _, m := range d.magnifiers {
 		m.locate(p, d.detail)
 	}
@@ -195,11 +231,15 @@ func (d *sceneDrawing) entries() []legendEntry {
 }
 
 func (d *sceneDrawing) insets() []block {
-	subject := "Centres"
+	object, subject := "Object", "Centres"
 	if len(d.Objects) > 1 {
-		subject = fmt.Sprintf("Centres of %d", d.Objects[d.magnified].Label)
+		label := d.Objects[d.magnified].Label
+		object, subject = fmt.Sprintf("Object %d", label), fmt.Sprintf("Centres of %d", label)
 	}
 	var blocks []block
+	if d.closeUp != nil {
+		blocks = append(blocks, d.closeUp.inset(object, " px", func(p panel) { d.drawMagnified(p, closeUpDetail) }))
+	}
 	for _, m := range d.magnifiers {
 		blocks = append(blocks, m.inset(subject, " px", func(p panel) { d.drawMagnified(p, 1) }))
 	}
@@ -209,5 +249,7 @@ func (d *sceneDrawing) insets() []block {
 func (d *sceneDrawing) drawMagnified(p panel, detail float64) {
 	p.picture(d.picture)
 	d.drawOutlines(p, detail)
-	p.centers(d.centers[d.magnified], detail)
+	if d.magnified < len(d.centers) {
+		p.centers(d.centers[d.magnified], detail)
+	}
 }

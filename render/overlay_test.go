@@ -208,6 +208,28 @@ func TestMagnifierSeparatesEachCrowd(t *testing.T) {
 	}
 }
 
+func TestATinyObjectGetsACloseUp(t *testing.T) {
+	for radius, want := range map[float64]bool{20: true, 200: false} {
+		scene := Scene{Picture: evenPicture(3000, 500, 0.5), Objects: []contour.Object{discObject(1, r2.Vec{X: 900, Y: 250}, radius)}}
+		if words := parsedSVG(t, overlayOf(t, scene, Style{})).words(); strings.Contains(words, "Object, ×") != want {
+			t.Errorf("radius %g: the figure says %q", radius, words)
+		}
+	}
+}
+
+func TestScribblesAreDrawnWhereTheyWerePainted(t *testing.T) {
+	scribbles := raster.NewLabels(320, 200)
+	for y := 50; y < 60; y++ {
+		for x := 30; x < 100; x++ {
+			scribbles.Row(y)[x], scribbles.Row(y + 100)[x+200] = 1, 2
+		}
+	}
+	im := overlayOf(t, Scene{Picture: evenPicture(320, 200, 0.5), Prompt: contour.Prompt{Scribbles: scribbles}}, Style{Plain: true}).Image()
+	if im.RGBAAt(80, 55) != color.RGBA(objectColor) || im.RGBAAt(280, 155) != color.RGBA(backgroundColor) {
+		t.Errorf("the scribbles are drawn %v and %v", im.RGBAAt(80, 55), im.RGBAAt(280, 155))
+	}
+}
+
 func TestAHundredObjectsKeepTheirNumbers(t *testing.T) {
 	scene := Scene{Picture: evenPicture(500, 500, 0.2)}
 	for k := range 100 {
