@@ -12,6 +12,7 @@ import (
 // y down: a picture's longer side is about 640 units, and body text is 13.
 type canvas struct {
 	density float64 // pixels per unit
+	unit    float64 // as a fraction of the main panel's; see shrunk
 	marks   []mark
 }
 
@@ -56,6 +57,12 @@ type imageMark struct {
 	image *image.NRGBA
 	// smooth interpolates however much the image is enlarged.
 	smooth bool
+}
+
+// A shrunkMark holds marks whose unit is a fraction of the canvas's.
+type shrunkMark struct {
+	factor float64
+	marks  []mark
 }
 
 // A groupMark is a layer that SVG editors show by name, clipped if clip is set.

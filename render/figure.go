@@ -69,7 +69,7 @@ func newFigure(b block, density float64, style Style) (*Figure, error) {
 	if w, h := f.Size(); style.factor() > 1 && float64(w)*float64(h) > maxFigurePixels {
 		return nil, fmt.Errorf("at scale %g the figure would be %d x %d pixels: use a smaller scale", style.Scale, w, h)
 	}
-	c := &canvas{density: f.density}
+	c := &canvas{density: f.density, unit: 1}
 	b.draw(c, r2.Vec{})
 	f.marks = c.marks
 	return f, nil

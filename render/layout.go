@@ -14,6 +14,10 @@ const (
 	panelSide = 640
 	// sideWidth is the width of the legend and of each inset.
 	sideWidth = 168
+	// leastShrink keeps the type of side blocks legible.
+	leastShrink = 0.75
+	// sidePreference is how much smaller they may be at the side than below.
+	sidePreference = 0.85
 )
 
 // The picture's longer side in a figure, in pixels, at scale 1.
@@ -98,18 +102,30 @@ func flowed(height float64, blocks []block) block {
 	return row(blockGap, append(columns, current)...)
 }
 
-// beside sets the side blocks to the right of main or below it if that
-// wastes clearly less of the page.
-func beside(main block, side []block) block {
-	const overhang = 1.08 // a column may be this much taller than main
-	right := row(blockGap, main, flowed(overhang*main.size.Y, side))
-	below := column(blockGap, main, row(blockGap, side...))
-	// A figure much wider than tall is shrunk to fit a page, and its type with it.
-	cost := func(b block) float64 { return b.size.X * max(b.size.Y, b.size.X/2) }
-	if cost(below) < 0.85*cost(right) {
-		return below
+// shrunk returns b smaller by a factor, if that is below 1.
+func shrunk(b block, factor float64) block {
+	if !(factor < 1) {
+		return b
 	}
-	return right
+	return block{r2.Scale(factor, b.size), func(c *canvas, corner r2.Vec) {
+		inner := &canvas{density: factor * c.density, unit: factor * c.unit}
+		b.draw(inner, r2.Scale(1/factor, corner))
+		c.marks = append(c.marks, shrunkMark{factor, inner.marks})
+	}}
+}
+
+// beside sets the side blocks to the right of main, or else below it, shrinking
+// them a little if that makes them fit along it.
+func beside(main block, side []block) block {
+	tall, wide := column(blockGap, side...), row(blockGap, side...)
+	right, below := main.size.Y/tall.size.Y, main.size.X/wide.size.X
+	switch {
+	case right >= leastShrink && right >= min(below, 1)*sidePreference:
+		return row(blockGap, main, shrunk(tall, right))
+	case below >= leastShrink:
+		return column(blockGap, main, shrunk(wide, below))
+	}
+	return row(blockGap, main, flowed(main.size.Y, side))
 }
 
 // page returns b on white paper, with a margin.

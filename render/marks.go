@@ -220,16 +220,20 @@ func (m magnifier) plot(draw func(panel)) block {
 	return plot(r2.Box{Min: r2.Sub(middle, half), Max: r2.Add(middle, half)}, m.size, draw)
 }
 
-func (m magnifier) zoomText() string { return "×" + numberText(m.zoom, 2) }
+func zoomText(zoom float64) string { return "×" + numberText(zoom, 2) }
 
 // inset is the side block. unit follows the scale bar's number.
 func (m magnifier) inset(subject, unit string, draw func(panel)) block {
-	heading := subject + ", " + m.zoomText()
 	if m.letter != "" {
-		heading = m.letter + ": " + heading
+		subject = m.letter + ": " + subject
 	}
-	return titled(heading, m.plot(func(p panel) {
+	// The zoom is known only once the layout has settled the inset's size.
+	height := leading * headingText.size
+	heading := block{r2.Vec{X: m.size.X, Y: height}, func(c *canvas, corner r2.Vec) {
+		c.text(r2.Vec{X: corner.X, Y: corner.Y + height/2}, subject+", "+zoomText(m.zoom*c.unit), headingText)
+	}}
+	return column(4, heading, m.plot(func(p panel) {
 		draw(p)
 		p.scaleBar(unit)
-	}), "")
+	}))
 }

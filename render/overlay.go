@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/color"
 	"math"
 	"slices"
 	"strconv"
@@ -76,6 +77,7 @@ type sceneDrawing struct {
 	picture *image.NRGBA
 	prompt  promptLayer
 	centers [][]centerMark
+	colors  []color.NRGBA
 	// detail is the size of lines and markers, as a fraction of the usual.
 	detail float64
 	// magnified is the object whose centres the magnifiers show.
@@ -89,6 +91,7 @@ type sceneDrawing struct {
 // room for this much detail.
 func newSceneDrawing(scene Scene, picture *image.NRGBA, scale, detail float64) *sceneDrawing {
 	d := &sceneDrawing{Scene: scene, picture: picture, prompt: newPromptLayer(scene.Prompt), detail: detail}
+	d.colors = objectColors(scene.Objects)
 	widths := make([]float64, len(scene.Objects))
 	for k, object := range scene.Objects {
 		widths[k] = math.Sqrt(object.Area()) * scale
@@ -105,6 +108,28 @@ func newSceneDrawing(scene Scene, picture *image.NRGBA, scale, detail float64) *
 		}
 	}
 	return d
+}
+
+// objectColors goes round the series, skipping the colours of earlier objects
+// that may touch this one.
+func objectColors(objects []contour.Object) []color.NRGBA {
+	// With more objects than this, none is large enough for its colour to matter.
+	const mostCompared = 4000
+	colors, bounds := make([]color.NRGBA, len(objects)), make([]r2.Box, len(objects))
+	for k, object := range objects {
+		bounds[k] = grown(object.Bounds(), 1)
+		var near []color.NRGBA
+		for j := max(0, k-mostCompared); j < k; j++ {
+			if overlaps(bounds[j], bounds[k]) {
+				near = append(near, colors[j])
+			}
+		}
+		colors[k] = seriesColor(k)
+		for skip := 1; skip <= len(near) && slices.Contains(near, colors[k]); skip++ {
+			colors[k] = seriesColor(k + skip)
+		}
+	}
+	return colors
 }
 
 // addCloseUp magnifies the largest object if even that is tiny. The magnifiers
@@ -157,7 +182,7 @@ func (d *sceneDrawing) tint(p panel) {
 	}
 	p.canvas.group("tint", nil, func() {
 		for k, object := range d.Objects {
-			p.fill(withOpacity(seriesColor(k), tintOpacity), ringPoints(object.Rings)...)
+			p.fill(withOpacity(d.colors[k], tintOpacity), ringPoints(object.Rings)...)
 		}
 	})
 }
@@ -184,7 +209,7 @@ func (d *sceneDrawing) drawOutlines(p panel, detail float64) {
 	})
 	p.canvas.group("outline", nil, func() {
 		for k, object := range d.Objects {
-			p.outline(pen{color: seriesColor(k), width: width}, ringPoints(object.Rings)...)
+			p.outline(pen{color: d.colors[k], width: width}, ringPoints(object.Rings)...)
 		}
 	})
 }

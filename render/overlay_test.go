@@ -230,10 +230,15 @@ func TestScribblesAreDrawnWhereTheyWerePainted(t *testing.T) {
 	}
 }
 
-func TestAHundredObjectsKeepTheirNumbers(t *testing.T) {
+func TestAHundredObjectsKeepTheirNumbersAndDifferFromNeighbours(t *testing.T) {
 	scene := Scene{Picture: evenPicture(500, 500, 0.2)}
 	for k := range 100 {
 		scene.Objects = append(scene.Objects, discObject(k+1, r2.Vec{X: float64(25 + 50*(k%10)), Y: float64(25 + 50*(k/10))}, 24))
+	}
+	for k, colors := 10, objectColors(scene.Objects); k < 100; k++ {
+		if colors[k] == colors[k-10] || k%10 > 0 && colors[k] == colors[k-1] {
+			t.Errorf("object %d has a neighbour's colour", k+1)
+		}
 	}
 	if got := len(parsedSVG(t, overlayOf(t, scene, Style{})).find("labels")[0].find("text")); got != 100 {
 		t.Errorf("%d objects are numbered", got)

@@ -131,6 +131,12 @@ func (m imageMark) resized(w, h int) *image.NRGBA {
 	return imaging.Resize(m.image, w, h, filter)
 }
 
+func (m shrunkMark) paint(p *painter) {
+	inner := *p
+	inner.density *= m.factor
+	inner.paintAll(m.marks)
+}
+
 // paint clips by painting on a window into the target, which unlike a gg mask
 // costs nothing.
 func (m groupMark) paint(p *painter) {

@@ -119,7 +119,7 @@ func (d *sceneDrawing) smallInset(scale float64) block {
 	d.magnifiers = []magnifier{m}
 	return m.plot(func(p panel) {
 		d.drawMagnified(p, 0.7)
-		p.canvas.tag(r2.Sub(p.box.Max, r2.Vec{X: 4 + 0.4*noteText.width(m.zoomText()), Y: 7}), m.zoomText(), 8)
+		p.canvas.tag(r2.Sub(p.box.Max, r2.Vec{X: 4 + 0.4*noteText.width(zoomText(m.zoom)), Y: 7}), zoomText(m.zoom), 8)
 	})
 }
 

@@ -156,6 +156,15 @@ func (m imageMark) writeSVG(s *svgWriter) {
 	s.printf("\"/>\n")
 }
 
+func (m shrunkMark) writeSVG(s *svgWriter) {
+	outer := s.density
+	s.density *= m.factor
+	for _, inner := range m.marks {
+		inner.writeSVG(s)
+	}
+	s.density = outer
+}
+
 func (m groupMark) writeSVG(s *svgWriter) {
 	clip := ""
 	if m.clip != nil {
