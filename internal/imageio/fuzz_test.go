@@ -1,10 +1,10 @@
 package imageio
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
-	"github.com/finsler/finsler/internal/imageio/codec"
 	"github.com/finsler/finsler/internal/imageio/input"
 	"github.com/finsler/finsler/raster"
 )
@@ -42,16 +42,17 @@ func fuzzFormats(f *testing.F, extensions ...string) {
 		}
 		checkSound(t, p.Image)
 		p.Cutout(p.Image.Channels[0])
-		opened, _ := codec.Open(input.Bytes(data), o.Page, o.MaxPixels)
-		frame, _ := opened.Decode()
-		s := stored{frame, opened.Orientation}
-		w, h := p.Image.Size()
-		if labels, err := mask(s); err == nil && len(labels.Pix) != w*h {
+		o.Page = 0
+		if labels, err := DecodeMask("fuzz", data, o); err == nil && len(labels.Pix) != labels.W*labels.H {
 			t.Fatal("the mask has another size")
 		}
-		for _, picture := range []*raster.Image{p.Image, raster.FromImage(photograph(w, h))} {
-			if marks, err := scribbles(s, picture); err == nil && len(marks.Pix) != w*h {
-				t.Fatal("the scribbles have another size")
+		s, err := decodeScribbles("fuzz", input.Bytes(data), o)
+		if err != nil {
+			return
+		}
+		for _, picture := range []*raster.Image{p.Image, raster.FromImage(photograph(s.w, s.h))} {
+			if marks, err := s.Labels(picture); err == nil && slices.Max(marks.Pix) > background {
+				t.Fatal("a mark is neither object nor background")
 			}
 		}
 	})

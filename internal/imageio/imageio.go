@@ -128,26 +128,18 @@ func (s stored) floats(scale sample.Scale) *raster.Image {
 	return im
 }
 
-// readStored decodes the scribbles or mask at path and hands them to interpret.
-// The page number is meant for the picture, so a file of one page serves any.
-func readStored(path string, o Options, check func(w, h int) error, interpret func(stored) (*raster.Labels, error)) (*raster.Labels, error) {
-	return input.With(path, func(file *io.SectionReader) (*raster.Labels, error) {
-		page, err := codec.Open(file, 0, o.MaxPixels)
-		if err == nil && page.Pages > 1 && o.Page > 1 {
-			page, err = codec.Open(file, o.Page, o.MaxPixels)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if err := check(page.Orientation.Size(page.W, page.H)); err != nil {
-			return nil, err
-		}
-		frame, err := page.Decode()
-		if err != nil {
-			return nil, err
-		}
-		return interpret(stored{frame, page.Orientation})
-	})
+// decodeStored decodes scribbles or a mask. The page number is meant for the
+// picture, so a file of one page serves any.
+func decodeStored(file *io.SectionReader, o Options) (stored, error) {
+	page, err := codec.Open(file, 0, o.MaxPixels)
+	if err == nil && page.Pages > 1 && o.Page > 1 {
+		page, err = codec.Open(file, o.Page, o.MaxPixels)
+	}
+	if err != nil {
+		return stored{}, err
+	}
+	frame, err := page.Decode()
+	return stored{frame, page.Orientation}, err
 }
 
 // plane maps each pixel's colour (r, g, b, under scale) and alpha to one value.

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"math"
 	"slices"
 
+	"github.com/finsler/finsler/internal/imageio/input"
 	"github.com/finsler/finsler/internal/imageio/sample"
 	"github.com/finsler/finsler/raster"
 )
@@ -30,10 +32,20 @@ const (
 // ReadMask reads a mask, whose object gets label 1, or an image of labels, which
 // keep their values. With ErrEmptyMask it still returns the labels.
 func ReadMask(path string, o Options) (*raster.Labels, error) {
-	return readStored(path, o, func(int, int) error { return nil }, mask)
+	return input.With(path, func(file *io.SectionReader) (*raster.Labels, error) { return decodeMask(file, o) })
 }
 
-func mask(s stored) (*raster.Labels, error) {
+// DecodeMask is ReadMask for content that is already in memory.
+func DecodeMask(name string, data []byte, o Options) (*raster.Labels, error) {
+	labels, err := decodeMask(input.Bytes(data), o)
+	return labels, input.Named(name, err)
+}
+
+func decodeMask(file *io.SectionReader, o Options) (*raster.Labels, error) {
+	s, err := decodeStored(file, o)
+	if err != nil {
+		return nil, err
+	}
 	m := maskValuesOf(s)
 	labels, err := m.labels(s)
 	if err == nil && !slices.ContainsFunc(labels.Pix, func(label uint16) bool { return label != 0 }) {

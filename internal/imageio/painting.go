@@ -2,6 +2,7 @@ package imageio
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -12,9 +13,9 @@ import (
 
 // painting is a file of scribbles in colour.
 type painting struct {
-	w, h            int
-	pix             []rgb
-	lossy, paletted bool
+	w, h                         int
+	pix                          []rgb
+	lossy, paletted, transparent bool
 }
 
 func paintingOf(s stored) *painting {
@@ -23,31 +24,64 @@ func paintingOf(s stored) *painting {
 	if s.Model == sample.RGB && s.Type == sample.Byte && s.White == 255 && s.Alpha != sample.Premultiplied {
 		p.pix = make([]rgb, p.w*p.h)
 		sample.Spread([][]rgb{p.pix}, s.W, s.H, s.orientation, func() func(int, [][]rgb) { return s.byteRow })
-		return p
+	} else {
+		p.pix = plane(s, paintScale(s), overBlack)
 	}
-	scale := s.Nominal()
-	// An array of wide numbers holds bytes or fractions, not its type's whole range.
+	p.transparent = s.HasAlpha() && p.holdsValues() && slices.Max(plane(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0
+	return p
+}
+
+// paintScale allows for arrays of wide numbers, which hold bytes or fractions
+// and not their type's whole range.
+func paintScale(s stored) sample.Scale {
 	if s.Model == sample.RGB && s.Type.Size > 2 {
 		if top := slices.Max(plane(s, s.Counting(1), func(r, g, b, _ float32) float32 { return max(r, g, b) })); top > 1 && top <= 255 {
-			scale = s.Counting(255)
+			return s.Counting(255)
 		}
 	}
-	p.pix = plane(s, scale, overBlack)
-	return p
+	return s.Nominal()
 }
 
 // byteRow is the path of ordinary PNG scribbles, which need no floats.
 func (s stored) byteRow(y int, into [][]rgb) {
-	row, step, hasAlpha := s.From(0, y, 0), s.ChannelStride, s.Alpha == sample.Straight
-	for x, at, stride := 0, 0, s.PixelStride; x < len(into[0]); x, at = x+1, at+stride {
-		c := rgb{row[at], row[at+step], row[at+2*step]}
-		if hasAlpha && row[at+3*step] < 255 && c != (rgb{}) {
-			for k, v := range c {
-				c[k] = uint8((int(v)*int(row[at+3*step]) + 127) / 255)
-			}
+	row, out, step, hasAlpha := s.From(0, y, 0), into[0], s.ChannelStride, s.Alpha == sample.Straight
+	for x, at, stride := 0, 0, s.PixelStride; x < len(out); x, at = x+1, at+stride {
+		r, g, b := row[at], row[at+step], row[at+2*step]
+		if hasAlpha && r|g|b != 0 {
+			alpha := uint(row[at+3*step])
+			r, g, b = uint8((uint(r)*alpha+127)/255), uint8((uint(g)*alpha+127)/255), uint8((uint(b)*alpha+127)/255)
 		}
-		into[0][x] = c
+		out[x][0], out[x][1], out[x][2] = r, g, b
 	}
+}
+
+func (p *painting) marksOn(picture *raster.Image) (*raster.Labels, error) {
+	marks := raster.NewLabels(p.w, p.h)
+	if p.holdsValues() {
+		for i := range p.pix {
+			marks.Pix[i] = uint16(p.pix[i][0])
+		}
+	} else if under, err := underlayOf(p, picture); err != nil {
+		return nil, err
+	} else if under != nil {
+		under.findMarks(marks)
+	} else {
+		p.findMarks(marks)
+	}
+	if !slices.ContainsFunc(marks.Pix, func(mark uint16) bool { return mark != unmarked }) {
+		return nil, fmt.Errorf("no green or red marks: %s; %s", p.describe(picture), paintAdvice)
+	}
+	return marks, nil
+}
+
+// holdsValues reports the values 1 and 2, saved in colour.
+func (p *painting) holdsValues() bool {
+	for i := range p.pix {
+		if c := &p.pix[i]; c[0] > background || c[1] != c[0] || c[2] != c[0] {
+			return false
+		}
+	}
+	return true
 }
 
 func overBlack(r, g, b, alpha float32) rgb {
@@ -59,7 +93,7 @@ func overBlack(r, g, b, alpha float32) rgb {
 func (p *painting) findMarks(marks *raster.Labels) {
 	parallel.Rows(p.w, p.h, func(y0, y1 int) {
 		for i := y0 * p.w; i < y1*p.w; i++ {
-			if c := p.pix[i]; c[0] != c[1] {
+			if c := &p.pix[i]; c[0] != c[1] {
 				marks.Pix[i] = c.mark()
 			}
 		}
@@ -82,8 +116,8 @@ func (p *painting) findMarks(marks *raster.Labels) {
 }
 
 // describe says what a file without marks holds.
-func (p *painting) describe(s stored, picture *raster.Image) string {
-	if s.HasAlpha() && slices.Max(plane(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0 {
+func (p *painting) describe(picture *raster.Image) string {
+	if p.transparent {
 		return "it is wholly transparent"
 	}
 	same, counts := 0, map[string]int{}

@@ -3,10 +3,12 @@ package imageio
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/finsler/finsler/internal/imageio/input"
 	"github.com/finsler/finsler/internal/imageio/sample"
 	"github.com/finsler/finsler/raster"
 )
@@ -33,44 +35,60 @@ const paintAdvice = "paint the object green and the background red, or use the v
 // are green and red strokes, on anything plain or on the picture itself, or the
 // values 1 and 2. A file with no marks is an error.
 func ReadScribbles(path string, picture *raster.Image, o Options) (*raster.Labels, error) {
-	w, h := picture.Size()
-	sameSize := func(gotW, gotH int) error {
-		advice := "paint on a copy of the picture, and do not crop or resize it"
-		switch {
-		case gotW == w && gotH == h:
-			return nil
-		case gotW == h && gotH == w:
-			advice = "one of them is turned, perhaps by an orientation tag that the editor ignored: rotate the scribbles to match the picture as a viewer shows it"
-		}
-		return fmt.Errorf("the scribbles are %dx%d but the picture is %dx%d; %s", gotW, gotH, w, h, advice)
+	s, err := OpenScribbles(path, o)
+	if err != nil {
+		return nil, err
 	}
-	return readStored(path, o, sameSize, func(s stored) (*raster.Labels, error) { return scribbles(s, picture) })
+	return s.Labels(picture)
 }
 
-func scribbles(s stored, picture *raster.Image) (*raster.Labels, error) {
+// Scribbles are a decoded file of marks that waits for its picture.
+type Scribbles struct {
+	name  string
+	w, h  int
+	marks *raster.Labels // if the file holds values
+	fault error          // what is wrong with those; a wrong size is said first
+	paint *painting      // if it holds colours
+}
+
+// OpenScribbles is the part of ReadScribbles that needs no picture, so that the
+// two files can be decoded side by side.
+func OpenScribbles(path string, o Options) (*Scribbles, error) {
+	return input.With(path, func(file *io.SectionReader) (*Scribbles, error) { return decodeScribbles(path, file, o) })
+}
+
+func decodeScribbles(name string, file *io.SectionReader, o Options) (*Scribbles, error) {
+	s, err := decodeStored(file, o)
+	if err != nil {
+		return nil, err
+	}
 	if s.Model == sample.Indexed && marksByIndex(s) {
 		s = s.indices()
 	}
+	out := &Scribbles{name: name}
+	out.w, out.h = s.size()
 	if s.Model == sample.Grey {
-		return numberedMarks(s)
-	}
-	marks := raster.NewLabels(s.size())
-	paint := paintingOf(s)
-	if !slices.ContainsFunc(paint.pix, func(c rgb) bool { return c[0] > background || c != rgb{c[0], c[0], c[0]} }) {
-		for i, c := range paint.pix { // the values 1 and 2, saved in colour
-			marks.Pix[i] = uint16(c[0])
-		}
-	} else if under, err := underlayOf(paint, picture); err != nil {
-		return nil, err
-	} else if under != nil {
-		under.findMarks(marks)
+		out.marks, out.fault = numberedMarks(s)
 	} else {
-		paint.findMarks(marks)
+		out.paint = paintingOf(s)
 	}
-	if !slices.ContainsFunc(marks.Pix, func(mark uint16) bool { return mark != unmarked }) {
-		return nil, fmt.Errorf("no green or red marks: %s; %s", paint.describe(s, picture), paintAdvice)
+	return out, nil
+}
+
+// Labels is the rest of ReadScribbles.
+func (s *Scribbles) Labels(picture *raster.Image) (*raster.Labels, error) {
+	if w, h := picture.Size(); w != s.w || h != s.h {
+		advice := "paint on a copy of the picture, and do not crop or resize it"
+		if w == s.h && h == s.w {
+			advice = "one of them is turned, perhaps by an orientation tag that the editor ignored: rotate the scribbles to match the picture as a viewer shows it"
+		}
+		return nil, input.Named(s.name, fmt.Errorf("the scribbles are %dx%d but the picture is %dx%d; %s", s.w, s.h, w, h, advice))
 	}
-	return marks, nil
+	if s.paint == nil {
+		return s.marks, input.Named(s.name, s.fault)
+	}
+	marks, err := s.paint.marksOn(picture)
+	return marks, input.Named(s.name, err)
 }
 
 // marksByIndex reports whether a palette's indices are the marks. Colours come

@@ -223,7 +223,7 @@ func TestMasks(t *testing.T) {
 		"a palette":           {indexed(t, strokeValue, color.Black, pureBrushes[2], pureBrushes[1]), strokeValue, 0},
 		"colours":             {indexed(t, strokeValue, color.White, pureBrushes[1], pureBrushes[2]), strokeValue, 0},
 	} {
-		labels, err := ReadMask(save(t, c.file), Options{})
+		labels, err := DecodeMask(name, c.file, Options{})
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
 			continue

@@ -172,6 +172,9 @@ var channelOf = [...]int{object: 1, background: 0}
 func (u *underlay) findMarks(marks *raster.Labels) {
 	parallel.Rows(u.w, u.h, func(y0, y1 int) {
 		for i := y0 * u.w; i < y1*u.w; i++ {
+			if u.unchanged(i) {
+				continue
+			}
 			if expected := u.expected(i); expected.distance(u.pix[i]) > sameColour {
 				marks.Pix[i] = u.markAt(i, expected)
 			}
@@ -182,6 +185,16 @@ func (u *underlay) findMarks(marks *raster.Labels) {
 	} else {
 		u.dropSpecks(marks)
 	}
+}
+
+// unchanged settles most pixels quickly. It may miss a transparent one.
+func (u *underlay) unchanged(i int) bool {
+	for c, channel := range u.picture.Channels {
+		if d := int(u.curve[uint8(channel.Pix[i]*255+0.5)]) - int(u.pix[i][c]); d > sameColour || d < -sameColour {
+			return false
+		}
+	}
+	return u.picture.Alpha == nil || u.picture.Alpha.Pix[i] == 1
 }
 
 func (u *underlay) markAt(i int, expected rgb) uint16 {

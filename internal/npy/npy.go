@@ -1,12 +1,11 @@
 package npy
 
 import (
-	"bufio"
 	"encoding/binary"
 	"fmt"
 	"io"
-	"math"
 	"strings"
+	"unsafe"
 
 	"github.com/finsler/finsler/internal/imageio/input"
 	"github.com/finsler/finsler/internal/imageio/sample"
@@ -39,6 +38,12 @@ func decodeGrid(r *io.SectionReader, maxPixels int64) (*raster.Grid, error) {
 	}
 	grid := raster.NewGrid(int(h.Shape[1]), int(h.Shape[0]))
 	size := h.Type.Size
+	if littleEndian && !h.Fortran && h.Type == (sample.Type{Kind: sample.Float, Size: 4}) {
+		if got, err := r.ReadAt(bytesOf(grid.Pix), h.Offset); got < size*len(grid.Pix) {
+			return nil, err
+		}
+		return grid, nil
+	}
 	raw := make([]byte, min(bufferSize, len(grid.Pix)*size))
 	var columns []float32
 	if h.Fortran {
@@ -67,36 +72,45 @@ func decodeGrid(r *io.SectionReader, maxPixels int64) (*raster.Grid, error) {
 
 // Write saves an array of shape (height, width), byte for byte as numpy.save
 // does. It calls row for each y in turn, to fill in that row.
-func Write[T float32 | float64](w io.Writer, width, height int, row func(y int, into []T)) error {
-	values := make([]T, width)
-	size := binary.Size(T(0))
-	out := bufio.NewWriterSize(w, bufferSize)
-	if _, err := out.Write(headerBytes(size, width, height)); err != nil {
+func Write[T float32 | float64 | int32](w io.Writer, width, height int, row func(y int, into []T)) error {
+	code := fmt.Sprint("f", binary.Size(T(0)))
+	if T(1)/2 == 0 {
+		code = "i4"
+	}
+	if _, err := w.Write(headerBytes(code, width, height)); err != nil {
 		return err
 	}
-	raw := make([]byte, width*size)
-	for y := range height {
-		row(y, values)
-		if size == 4 {
-			for x, v := range values {
-				binary.LittleEndian.PutUint32(raw[4*x:], math.Float32bits(float32(v)))
-			}
-		} else {
-			for x, v := range values {
-				binary.LittleEndian.PutUint64(raw[8*x:], math.Float64bits(float64(v)))
-			}
+	rows := max(1, bufferSize/8/max(width, 1))
+	values := make([]T, rows*width)
+	for top := 0; top < height; top += rows {
+		n := min(rows, height-top)
+		for i := range n {
+			row(top+i, values[i*width:(i+1)*width:(i+1)*width])
 		}
-		if _, err := out.Write(raw); err != nil {
+		var err error
+		if littleEndian {
+			_, err = w.Write(bytesOf(values[:n*width]))
+		} else {
+			err = binary.Write(w, binary.LittleEndian, values[:n*width])
+		}
+		if err != nil {
 			return err
 		}
 	}
-	return out.Flush()
+	return nil
 }
 
-func headerBytes(size, width, height int) []byte {
+// On a little-endian machine the file's bytes are the values, and need no pass.
+var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+
+func bytesOf[T float32 | float64 | int32](values []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*binary.Size(T(0)))
+}
+
+func headerBytes(code string, width, height int) []byte {
 	// NumPy pads to a multiple of 64 bytes, and any 2-D header needs two.
 	const length = 128 - len(Magic) - 4
-	dict := fmt.Sprintf("{'descr': '<f%d', 'fortran_order': False, 'shape': (%d, %d), }", size, height, width)
+	dict := fmt.Sprintf("{'descr': '<%s', 'fortran_order': False, 'shape': (%d, %d), }", code, height, width)
 	head := binary.LittleEndian.AppendUint16([]byte(Magic+"\x01\x00"), uint16(length))
 	return append(head, dict+strings.Repeat(" ", length-len(dict)-1)+"\n"...)
 }

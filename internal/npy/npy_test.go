@@ -16,7 +16,7 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
-func tens[T float32 | float64](y int, row []T) {
+func tens[T float32 | float64 | int32](y int, row []T) {
 	for x := range row {
 		row[x] = T(10*y + x)
 	}
@@ -42,6 +42,7 @@ func TestReadsWhatNumPyWrote(t *testing.T) {
 func TestWritesWhatNumPyWrites(t *testing.T) {
 	for path, write := range map[string]func(io.Writer) error{
 		"testdata/f4.npy": func(w io.Writer) error { return Write(w, 5, 3, tens[float32]) },
+		"testdata/i4.npy": func(w io.Writer) error { return Write(w, 5, 3, tens[int32]) },
 		"testdata/f8.npy": func(w io.Writer) error { return Write(w, 5, 3, tens[float64]) },
 	} {
 		var got bytes.Buffer

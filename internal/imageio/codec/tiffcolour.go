@@ -47,7 +47,7 @@ func (t *tiffImage) chunkLimit() int64 { return int64(t.chunkW+16) * int64(t.chu
 
 func (t *tiffImage) webpChunk(data *io.SectionReader) (*sample.Frame, error) {
 	page, err := openWebP(request{file: data, maxPixels: t.chunkLimit()})
-	if err != nil {
+	if err != nil || t.depth != 8 {
 		return nil, errWrongChunk
 	}
 	f, err := page.Decode()
