@@ -238,6 +238,10 @@ func TestPages(t *testing.T) {
 	if p := mustDecode(t, stack, Options{Page: 1}); p.Notes != nil || p.Image.Channels[0].Pix[0] != 1 {
 		t.Errorf("page 1 starts with %g and has notes %q", p.Image.Channels[0].Pix[0], p.Notes)
 	}
+	extracted := bytes.Replace(content(t, "testdata/tools/grey_0_imagej-page2.tif"), []byte("images=4"), []byte("images=9"), 1)
+	if notes := mustDecode(t, extracted, Options{}).Notes; notes != nil {
+		t.Errorf("a description of pages that are not there gives %q", notes)
+	}
 	_, err := Decode("a.tif", stack, Options{Page: 5})
 	wantError(t, err, "a.tif", "no page 5", "1 to 4")
 	_, err = Read("testdata/read/clean.png", Options{Page: 2})

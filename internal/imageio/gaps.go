@@ -32,11 +32,11 @@ func settleAlpha(im *raster.Image, measured bool) error {
 			top = a
 		}
 	}
-	if !measured || top > math.MaxFloat32 {
-		top = min(1, float32(math.Ceil(float64(top/hiddenAlpha-0.5))))
-	}
-	if top <= 0 {
+	if top == 0 || !measured && top < hiddenAlpha {
 		return errors.New("every pixel is transparent; save it without its alpha channel")
+	}
+	if !measured || top > math.MaxFloat32 {
+		top = 1
 	}
 	for i, a := range alphas {
 		switch {

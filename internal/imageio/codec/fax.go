@@ -14,7 +14,10 @@ import (
 	"sync"
 )
 
-const longestFaxCode = 13
+const (
+	longestFaxCode = 13
+	endOfLineZeros = 11
+)
 
 var errFaxCode = errors.New("its fax data is not valid")
 
@@ -50,7 +53,8 @@ func expandFax(source io.ByteReader, width, rows int, compression int64, twoDime
 		case compressFaxRuns:
 			r.left = 0
 		case compressFax3:
-			for r.zeros() < 11 && r.err == nil { // up to the end-of-line code
+			for zeros := 0; zeros < endOfLineZeros && r.err == nil; {
+				zeros = r.zeros()
 			}
 			relative = twoDimensional && r.bit() == 0
 		}

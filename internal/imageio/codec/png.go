@@ -56,10 +56,10 @@ func openPNG(q request) (*Page, error) {
 	}
 	animated := false
 	for _, c := range p.chunks {
-		switch {
-		case c.name == "eXIf":
+		switch c.name {
+		case "eXIf":
 			page.Orientation = exifOrientation(c.body(q.file))
-		case c.name == "acTL":
+		case "acTL":
 			animated = true
 		}
 	}

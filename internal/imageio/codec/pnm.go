@@ -13,7 +13,7 @@ import (
 // isPNM takes PBM, PGM and PPM (P1 to P6), PAM (P7) and PFM (Pf and PF). It
 // looks past the magic, which could also be a name in a table of points.
 func isPNM(head []byte) bool {
-	if len(head) < 3 || head[0] != 'P' || !strings.Contains("1234567fF", string(head[1:2])) || !isSpace(head[2]) && head[2] != '#' {
+	if len(head) < 3 || head[0] != 'P' || !strings.ContainsRune("1234567fF", rune(head[1])) || !isSpace(head[2]) && head[2] != '#' {
 		return false
 	}
 	rest := strings.TrimSpace(string(head[2:]))

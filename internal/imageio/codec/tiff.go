@@ -145,6 +145,14 @@ func imageJImages(d *directory) int {
 	if err != nil || !strings.HasPrefix(description, "ImageJ=") || d.value(tagCompression, uncompressed) != uncompressed || d.value(tagPlanar, 1) != 1 {
 		return 1
 	}
+	// Tools that extract one page copy the description with it.
+	bits := float64(n)
+	for _, factor := range []tag{tagWidth, tagHeight, tagSamplesPerPixel, tagBitsPerSample} {
+		bits *= float64(d.value(factor, 1))
+	}
+	if bits/8 > float64(d.file.Size()) {
+		return 1
+	}
 	return min(n, maxPages)
 }
 
