@@ -107,6 +107,9 @@ func (p *Picture) show(s stored) error {
 		if err := p.findRange(s.Frame, scale); err != nil {
 			return err
 		}
+	} else if s.Type != sample.Byte || s.White != 255 {
+		// Such samples can lie beyond the white that the file declares.
+		linear(span{0, 1}).applyTo(p.Image)
 	}
 	hideTransparent(p.Image)
 	return nil

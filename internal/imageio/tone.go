@@ -140,6 +140,18 @@ func (t *tone) apply(v float32) float32 {
 	return t.shown.lo + (v-t.inner.lo)/(t.inner.hi-t.inner.lo)*(t.shown.hi-t.shown.lo) // NaN stays NaN
 }
 
+func (t tone) applyTo(im *raster.Image) {
+	w, h := im.Size()
+	parallel.Rows(w, h, func(y0, y1 int) {
+		for _, channel := range im.Channels {
+			part := channel.Pix[y0*w : y1*w]
+			for i, v := range part {
+				part[i] = t.apply(v)
+			}
+		}
+	})
+}
+
 // kneed gives inner its share, and the tails the rest by their lengths.
 func kneed(outer, inner span, channels []*raster.Grid) tone {
 	// A blurred object has more pixels on its lower slopes than above half height.
@@ -186,15 +198,7 @@ func (p *Picture) findRange(f *sample.Frame, scale sample.Scale) error {
 	case t.outer != format && l.all.width() > 0:
 		p.note("showing values from %.6g (black) to %.6g (white)", stored(t.outer.lo), stored(t.outer.hi))
 	}
-	w, h := im.Size()
-	parallel.Rows(w, h, func(y0, y1 int) {
-		for _, channel := range im.Channels {
-			part := channel.Pix[y0*w : y1*w]
-			for i, v := range part {
-				part[i] = t.apply(v)
-			}
-		}
-	})
+	t.applyTo(im)
 	if missing := fillMissing(im); missing > 0 {
 		p.note("%d pixels have no value (NaN, infinite or no-data): gaps are filled in, and wide areas at the rim are background", missing)
 	}
