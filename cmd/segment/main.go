@@ -38,12 +38,7 @@ func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
 	ctx := watchSignals()
-	root := newRootCommand()
-	for _, build := range commands {
-		root.AddCommand(build())
-	}
-	root.Version = version()
-	root.SilenceErrors, root.SilenceUsage = true, true
+	root := newProgram()
 	root.SetArgs(args)
 	// Whatever cobra refuses before a command starts is wrong usage.
 	started := false
@@ -62,6 +57,27 @@ func run(args []string) int {
 	}
 	printError(os.Stderr, err)
 	return exitFailed
+}
+
+// newProgram returns the root command with all the others.
+func newProgram() *cobra.Command {
+	root := newRootCommand()
+	for _, build := range commands {
+		root.AddCommand(build())
+	}
+	root.Version = version()
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Example = "  segment help batch"
+		case "completion":
+			cmd.Example = "  source <(segment completion bash)"
+		}
+	}
+	return root
 }
 
 // onStart makes cmd and its subcommands call hook just before their work.

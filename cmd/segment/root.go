@@ -125,6 +125,9 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 		return err
 	}
 	c.clock.lap("outline")
+	if path := c.found.RecordedScribbles; path != "" {
+		files.Reads(path)
+	}
 	// The summary of one object shows its centres; that of many, only if asked.
 	summarised := !files.UsesStdout() && (len(c.found.Objects) == 1 || slices.ContainsFunc([]string{"power", "centers", "center-wulff"}, cmd.Flags().Changed))
 	if summarised || slices.ContainsFunc(formats, job.Format.NeedsCenters) {

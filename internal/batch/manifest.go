@@ -131,7 +131,11 @@ func (m *manifest) item(r row) (Item, error) {
 	if item.Request.Image == "" {
 		first = cmp.Or(first, errors.New("no picture is named; give its path under image"))
 	}
-	return item, cmp.Or(first, item.Request.Inherit(m.base), item.Request.Check())
+	first = cmp.Or(first, item.Request.Inherit(m.base))
+	if item.Request.OutlineFile != "" && item.Request.Centers.Shape == nil {
+		item.Request.Centers.Shape = new(item.Request.Shape) // in place of a reused result's
+	}
+	return item, cmp.Or(first, item.Request.Check())
 }
 
 func (m *manifest) set(item *Item, c cell, line int) (err error) {

@@ -42,7 +42,7 @@ func checksum(data []byte) string {
 
 func fileChecksum(path string) (string, error) {
 	// Reading a pipe here would leave nothing for the work, or wait for ever.
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 		return "", input.Named(path, errors.New("this is not a regular file; name a file that can be read twice"))
 	}
 	return input.With(path, func(r *io.SectionReader) (string, error) {

@@ -75,7 +75,7 @@ func (r *Result) Document() *result.Document {
 		Image:    result.Image{Path: r.Request.Image, Width: r.Mask.W, Height: r.Mask.H, Page: r.Request.Read.Page},
 		Wulff:    centerjson.NewWulff(*opt.Shape),
 		Prompts:  r.prompts,
-		Settings: result.Settings{Wulff: r.shape.String(), Smooth: r.smooth, Powers: opt.Powers, Centers: string(opt.Metric)},
+		Settings: result.Settings{Wulff: r.shape.String(), Smooth: r.smooth, Powers: opt.Powers, Centers: string(opt.Metric), Simplify: r.simplified},
 		Notes:    r.remarks,
 		Objects:  result.Map(r.Objects, result.NewObject),
 	}

@@ -18,7 +18,8 @@ var sourceEndings = []string{".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", "
 
 // ListPictures returns the pictures in a folder and below it, in order of name.
 // It follows links to files but not to folders, and passes over hidden names
-// and the folders for which skip, if given, holds.
+// and the folders for which skip, if given, holds. A folder below that cannot be
+// read is listed itself, to fail alone when it is opened.
 func ListPictures(folder string, skip func(folder string) bool) ([]string, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
@@ -32,7 +33,7 @@ func ListPictures(folder string, skip func(folder string) bool) ([]string, error
 		case e.IsDir():
 			below, err := ListPictures(path, skip)
 			if err != nil {
-				return nil, err
+				below = []string{path}
 			}
 			paths = append(paths, below...)
 		case e.Type()&^fs.ModeSymlink != 0: // a pipe or device would hang the reader

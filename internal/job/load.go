@@ -31,6 +31,9 @@ type Input struct {
 	Prompt  contour.Prompt
 	Notes   []string // what the user should know
 
+	// RecordedScribbles is the file of marks that a reused result names, which is an input too.
+	RecordedScribbles string
+
 	onDisk bool          // whether Request.Image leads another program to the picture
 	given  *outline.File // OutlineFile
 }
@@ -195,7 +198,8 @@ func (in *Input) restorePrompts(record result.Prompts) {
 	if record.Scribbles == "" {
 		return
 	}
-	if path, found := locate(record.Scribbles, in.Request.OutlineFile); !found || in.readScribbles(path) != nil {
+	path, found := locate(record.Scribbles, in.Request.OutlineFile)
+	if in.RecordedScribbles = path; !found || in.readScribbles(path) != nil {
 		in.Notes = append(in.Notes, fmt.Sprintf("the scribbles in %s can no longer be read, so figures leave them out", path))
 	}
 }

@@ -26,10 +26,11 @@ type Result struct {
 	Centers [][]center.Result
 
 	// How the outline was made, here or in the result being reused.
-	prompts result.Prompts
-	shape   wulff.Shape
-	smooth  float64
-	remarks []string
+	prompts    result.Prompts
+	shape      wulff.Shape
+	smooth     float64
+	simplified float64
+	remarks    []string
 	// defaults completes Request.Centers.
 	defaults CenterOptions
 	// outlineNotes counts the Notes that are not about the centres.
@@ -113,6 +114,7 @@ func (r *Result) adopt() (err error) {
 func (r *Result) restore(d *result.Document) (err error) {
 	r.restorePrompts(d.Prompts)
 	r.prompts, r.smooth, r.remarks = d.Prompts, cmp.Or(d.Settings.Smooth, 1), d.Notes
+	r.simplified = d.Settings.Simplify
 	var was CenterOptions
 	circle := wulff.Shape{}.String()
 	if r.shape, err = wulff.Parse(cmp.Or(d.Settings.Wulff, d.Wulff.Spec, circle)); err != nil {
