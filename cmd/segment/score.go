@@ -73,7 +73,7 @@ func (c *scoreCommand) run(cmd *cobra.Command, args []string) error {
 		files.Reads(p.Found, p.Truth)
 	}
 	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, report) })
-	files.Add("--csv", c.csv, func(w io.Writer) error { return report.writeCSV(w) })
+	files.Add("--csv", c.csv, report.writeCSV)
 	if err := files.Check(); err != nil {
 		return err
 	}
@@ -184,7 +184,7 @@ func (v scoreValues) cells(decimals int, none string) []string {
 	return []string{format(v.IoU), format(v.Dice), format(v.BoundaryF), none}
 }
 
-func (r scoreReport) writeCSV(w io.Writer) error {
+func (r *scoreReport) writeCSV(w io.Writer) error {
 	rows := [][]string{{"name", "label", "iou", "dice", "boundary_f", "hausdorff"}}
 	for _, o := range r.Objects {
 		rows = append(rows, append([]string{export.TextCell(o.Name), strconv.Itoa(o.Label)}, o.cells(6, "")...))
@@ -192,7 +192,7 @@ func (r scoreReport) writeCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-func (r scoreReport) print(w io.Writer) error {
+func (r *scoreReport) print(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	line := func(name, label string, v scoreValues) {
 		c := v.cells(3, "-")

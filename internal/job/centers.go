@@ -3,13 +3,13 @@ package job
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/internal/centerjson"
+	"github.com/finsler/finsler/internal/imagecenter"
 	"github.com/finsler/finsler/internal/imageio/input"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
@@ -38,7 +38,7 @@ func (r *Result) WithCenters(ctx context.Context, change CenterOptions) (*Result
 func (r *Result) centersOf(ctx context.Context, o contour.Object, opt CenterOptions) ([]center.Result, error) {
 	samples := center.Evenly(o.Samples(outline.SampleCount))
 	if opt.Metric == OnImage {
-		return nil, errors.New("this build has no centres under the picture's metric")
+		return imagecenter.Find(ctx, r.Picture.Image, *opt.Shape, samples, opt.Powers, &o)
 	}
 	return center.FindAll(ctx, center.Geometry{Shape: *opt.Shape}, samples, opt.Powers, center.Options{})
 }

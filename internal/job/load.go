@@ -21,7 +21,7 @@ import (
 	"github.com/finsler/finsler/samples"
 )
 
-// SamplePrefix, before a sample's file name, names the embedded copy.
+// SamplePrefix stands before a sample's name to mean the embedded photograph.
 const SamplePrefix = "sample:"
 
 // Input is a request with its files read.
@@ -49,7 +49,8 @@ func Load(req Request, picture *imageio.Picture) (*Input, error) {
 	}}
 	var rough *outline.File
 	var seeds pointfile.Table
-	var errs [4]error
+	var marks *imageio.Scribbles
+	var errs [5]error
 	parallel.Do(func() {
 		if picture == nil {
 			errs[0] = in.readPicture()
@@ -64,16 +65,28 @@ func Load(req Request, picture *imageio.Picture) (*Input, error) {
 		if req.SeedsFile != "" {
 			seeds, errs[3] = pointfile.Read(req.SeedsFile)
 		}
+		if req.ScribblesFile != "" {
+			marks, errs[4] = imageio.OpenScribbles(req.ScribblesFile, in.promptOptions())
+		}
 	})
 	if err := cmp.Or(errs[:]...); err != nil {
 		return nil, err
 	}
 	in.Notes = slices.Concat(in.Picture.Notes, seeds.Notes)
 	in.Prompt.Seeds = slices.Concat(req.Seeds, seeds.Points)
-	if err := cmp.Or(in.setInit(rough), in.readScribbles(req.ScribblesFile)); err != nil {
+	var err error
+	if marks != nil {
+		in.Prompt.Scribbles, err = marks.Labels(in.Picture.Image)
+	}
+	if err = cmp.Or(err, in.setInit(rough)); err != nil {
 		return nil, err
 	}
 	return in, nil
+}
+
+// promptOptions leave out the page, which is the picture's alone.
+func (in *Input) promptOptions() imageio.Options {
+	return imageio.Options{MaxPixels: in.Request.Read.MaxPixels}
 }
 
 func (in *Input) readPicture() (err error) {
@@ -99,13 +112,6 @@ func findSample(path string) (samples.Sample, bool) {
 func isFile(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.Mode().IsRegular() && filepath.Dir(path) != "/dev" && filepath.Dir(path) != "/dev/fd"
-}
-
-func (in *Input) readScribbles(path string) (err error) {
-	if path != "" {
-		in.Prompt.Scribbles, err = imageio.ReadScribbles(path, in.Picture.Image, imageio.Options{MaxPixels: in.Request.Read.MaxPixels})
-	}
-	return err
 }
 
 func (in *Input) setInit(rough *outline.File) error {
@@ -199,7 +205,11 @@ func (in *Input) restorePrompts(record result.Prompts) {
 		return
 	}
 	path, found := locate(record.Scribbles, in.Request.OutlineFile)
-	if in.RecordedScribbles = path; !found || in.readScribbles(path) != nil {
+	if found {
+		in.RecordedScribbles = path
+		in.Prompt.Scribbles, _ = imageio.ReadScribbles(path, in.Picture.Image, in.promptOptions()) // noted below
+	}
+	if in.Prompt.Scribbles == nil {
 		in.Notes = append(in.Notes, fmt.Sprintf("the scribbles in %s can no longer be read, so figures leave them out", path))
 	}
 }

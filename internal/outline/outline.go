@@ -20,8 +20,8 @@ import (
 const SampleCount = 256
 
 const (
-	sniffBytes   = 512
-	maxTextBytes = 512 << 20
+	sniffBytes = 512
+	maxBytes   = 512 << 20
 )
 
 // File is what one file holds: either a Table of points, or Objects.
@@ -36,21 +36,18 @@ type File struct {
 
 // Open reads the file at path. Errors name it.
 func Open(path string, opt imageio.Options) (*File, error) {
-	isMask := false
+	// One reading serves every kind, since a pipe allows no second.
 	data, err := input.With(path, func(r *io.SectionReader) ([]byte, error) {
-		if isMask = imageio.IsPicture(input.Head(r, sniffBytes)); isMask {
-			return nil, nil
-		}
-		if r.Size() > maxTextBytes {
-			return nil, fmt.Errorf("a point file or result may have at most %d MiB; thin it out", maxTextBytes>>20)
+		if r.Size() > maxBytes {
+			return nil, fmt.Errorf("an outline's file may have at most %d MiB; thin out its points, or save the mask as PNG", maxBytes>>20)
 		}
 		return input.Slice(r, 0, r.Size())
 	})
 	switch {
 	case err != nil:
 		return nil, err
-	case isMask:
-		return openMask(path, opt)
+	case imageio.IsPicture(data[:min(len(data), sniffBytes)]):
+		return decodeMask(path, data, opt)
 	case result.Is(data):
 		d, err := result.Decode(path, data)
 		if err != nil {
@@ -65,8 +62,8 @@ func Open(path string, opt imageio.Options) (*File, error) {
 	return &File{Path: path, Table: &table, Notes: table.Notes}, nil
 }
 
-func openMask(path string, opt imageio.Options) (*File, error) {
-	mask, err := imageio.ReadMask(path, imageio.Options{MaxPixels: opt.MaxPixels})
+func decodeMask(path string, data []byte, opt imageio.Options) (*File, error) {
+	mask, err := imageio.DecodeMask(path, data, imageio.Options{MaxPixels: opt.MaxPixels})
 	if err != nil {
 		return nil, err
 	}
