@@ -284,6 +284,16 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 	wantError(t, err, "folder")
 }
 
+func TestDamageThatAChecksumShowsIsRefused(t *testing.T) {
+	whole := content(t, "testdata/read/rgb-zip.tif")
+	for at := 1000; at < 13000; at += 400 {
+		data := slices.Clone(whole)
+		copy(data[at:at+200], whole[at+500:])
+		_, err := Decode("zip.tif", data, Options{})
+		wantError(t, err, "damaged")
+	}
+}
+
 func TestDamagedAndUnsupportedAreDifferent(t *testing.T) {
 	_, cut := Read("testdata/refuse/cut-short.png", Options{})
 	_, foreign := Read("testdata/refuse/phone.heic", Options{})

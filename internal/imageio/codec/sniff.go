@@ -17,6 +17,7 @@ const headSize = 512
 
 const (
 	readable     = "PNG, JPEG, TIFF, WebP, GIF, BMP, PNM or .npy"
+	dicomAdvice  = "convert it first, for example with DCMTK: dcmj2pnm +on2 FILE out.png"
 	rawAdvice    = "develop it first, for example: dcraw -T -6 -w FILE"
 	scopeAdvice  = "export it as TIFF from Fiji, or with Bio-Formats: bfconvert FILE out.tif"
 	videoAdvice  = "take a frame from it, for example: ffmpeg -i FILE -frames:v 1 out.png"
@@ -60,7 +61,9 @@ type foreign struct {
 
 // foreignPictures are told by the first entry that matches.
 var foreignPictures = []foreign{
-	{128, "DICM", "DICOM", "convert it first, for example with DCMTK: dcmj2pnm +on2 FILE out.png"},
+	{128, "DICM", "DICOM", dicomAdvice},
+	{0, "\x08\x00\x05\x00", "DICOM", dicomAdvice}, // with no preamble
+	{0, "\x08\x00\x00\x00", "DICOM", dicomAdvice},
 	{8, "CR\x02", "camera RAW (Canon CR2)", rawAdvice},
 	{4, "ftypcrx ", "camera RAW (Canon CR3)", "develop it first, for example: darktable-cli FILE out.tif"},
 	{6, "HEAPCCDR", "camera RAW (Canon CRW)", rawAdvice},
@@ -88,6 +91,10 @@ var foreignPictures = []foreign{
 	{0, "\x00\x00\x01\x00", "an icon (ICO)", input.Magick},
 	{0, "\x0a\x05\x01", "PCX", input.Magick},
 	{0, "\x59\xa6\x6a\x95", "Sun raster", input.Magick},
+	{0, "\x01\xda", "SGI", input.Magick},
+	{0, "SDPX", "DPX", input.Magick},
+	{0, "XPDS", "DPX", input.Magick},
+	{0, "id=ImageMagick", "MIFF", input.Magick},
 	{0, "/* XPM */", "XPM", input.Magick},
 	{0, "%PDF-", "PDF", "render a page first, for example: pdftoppm -png -r 300 FILE out"},
 	{0, "%!PS", "PostScript", input.Magick},

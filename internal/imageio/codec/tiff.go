@@ -240,7 +240,9 @@ func (t *tiffImage) sampleType() (sample.Type, error) {
 		kind.Kind = sample.Float
 	case format == 5 || format == 6:
 		return kind, input.Unsupported("TIFF of complex numbers", "save their magnitude as floats")
-	case format == 3 || depth < 1 || depth > 32 && depth != 64:
+	case depth < 1:
+		return kind, input.Damaged("its samples have no bits")
+	case format == 3 || depth > 32 && depth != 64:
 		return kind, unsupported("TIFF with samples of %d bits", depth)
 	case format == 2:
 		kind.Kind = sample.Signed

@@ -20,6 +20,7 @@ const (
 const (
 	freeOverhang   = 4096 * 4096
 	overhangFactor = 64
+	maxPadding     = 1 << 20
 	maxRowBytes    = 1 << 30
 )
 
@@ -163,8 +164,12 @@ func (r *chunkReader) read(data *io.SectionReader, i int) (err error) {
 	if !hasChecksum(r.compression) {
 		return nil
 	}
-	// Only a stream that is read to its end is checked.
-	_, err = io.Copy(io.Discard, io.LimitReader(stream, int64(r.chunkH-rows)*int64(len(r.row))+1))
+	// Only a stream that is read to its end is checked. Tiles and strips may be padded.
+	slack := int64(r.chunkH)*int64(len(r.row)) + maxPadding
+	n, err := io.Copy(io.Discard, io.LimitReader(stream, slack))
+	if n == slack {
+		return errWrongChunk
+	}
 	return err
 }
 
