@@ -10,8 +10,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
-
-	"github.com/finsler/finsler/wulff"
 )
 
 func (f *Field) label(index int) int32 {
@@ -37,9 +35,15 @@ type cone struct {
 	cost        float64
 }
 
-func (f *Field) coneAt(p pixel, s *source) cone {
-	c := cone{place: r2.Sub(p.centre(), s.at)}
-	c.height, c.tilt, _ = f.shape.Derivatives(c.place)
+func (f *Field) coneAt(p pixel, s *source, c *cone) {
+	c.place = r2.Sub(p.centre(), s.at)
+	if f.elliptic {
+		tilt := f.form.times(c.place)
+		c.height = math.Sqrt(r2.Dot(tilt, c.place))
+		c.tilt = r2.Scale(1/c.height, tilt)
+	} else {
+		c.height, c.tilt, _ = f.shape.Derivatives(c.place)
+	}
 	own := float64(f.nodes[p.index].cost)
 	most := own * coneOvershoot
 	if f.flatSided {
@@ -47,16 +51,22 @@ func (f *Field) coneAt(p pixel, s *source) cone {
 		most = own
 	}
 	c.cost = lesser((own+float64(f.nodes[s.pixel.index].cost))/2, most)
-	return c
 }
 
 // fixes returns what must be added to the first-order and the second-order
 // arrival along e for them to be exact on the cone, and the cone's excess on
 // the step before. Along e the cost grows by growth, so its mean by half that.
-func (c *cone) fixes(shape wulff.Shape, e *step, growth float64) (first, second, excess float64) {
-	parent, elder := shape.F(r2.Sub(c.place, e.v)), shape.F(r2.Sub(c.place, r2.Scale(2, e.v)))
-	lag, bend := c.height-parent-r2.Dot(c.tilt, e.v), c.height-2*parent+elder
-	return c.cost * lag, (c.cost*(2*lag+bend) - growth*bend) / 3, c.cost * (e.length - parent + elder)
+func (s *stencil) fixes(c *cone, e *step, growth float64) (first, second, excess float64) {
+	slope, length := r2.Dot(c.tilt, e.v), e.length
+	var parent, elder float64
+	if s.elliptic {
+		aside := greater(square(e.norm)-square(slope), 0)
+		parent, elder, length = math.Sqrt(square(c.height-slope)+aside), math.Sqrt(square(c.height-2*slope)+4*aside), e.norm
+	} else {
+		parent, elder = s.shape.F(r2.Sub(c.place, e.v)), s.shape.F(r2.Sub(c.place, r2.Scale(2, e.v)))
+	}
+	lag, bend := c.height-parent-slope, c.height-2*parent+elder
+	return c.cost * lag, (c.cost*(2*lag+bend) - growth*bend) * (1.0 / 3), c.cost * (length - parent + elder)
 }
 
 // settleExactly gives a node the distance on a source's cone, if that is right.
@@ -153,16 +163,20 @@ func (m *march) settleSmoothly(p pixel) {
 		return
 	}
 	s := m.sourceOf(p.index)
-	steps := m.stepsAlong(r2.Sub(p.centre(), s.at))
+	place := r2.Sub(p.centre(), s.at)
+	steps := m.stepsAlong(place)
 	if steps <= raySteps || (!best.smooth || best.sector == nil) && steps <= lameRaySteps {
 		if length := m.ray(s.at, p.centre()); s.start+length*(1-rayTrust/greater(steps*steps, 1)) < n.u {
 			n.u, n.flags = s.start+length, n.flags|direct
 		}
 	}
-	if steps > m.coneSteps || steps > raySteps && !m.calm(p) {
+	if !m.factors(place) || steps > raySteps && !m.calm(p) {
 		n.via &^= inCone
 	}
 }
+
+// factors reports whether a place is near enough to its source for factoring.
+func (m *march) factors(place r2.Vec) bool { return r2.Norm2(place) < square(m.coneRadius) }
 
 // calm reports whether the cost is smooth across a node's four neighbours. A
 // front that has brushed a wall or a jump is no longer its source's cone.

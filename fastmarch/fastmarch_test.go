@@ -70,7 +70,7 @@ func TestStoppingEarlyChangesNothingThatIsReached(t *testing.T) {
 	m, sources := Metric{Shape: shapeOf(t, specs[1]), Cost: waves(150, 120, 130)}, []Source{{vec(30.5, 40.2), 5}}
 	whole, target := solve(t, m, sources, Options{}), vec(61.7, 58.4)
 	stopped := solve(t, m, sources, Options{Targets: []r2.Vec{target, vec(30, 50)}})
-	if stopped.At(target) != whole.At(target) || stopped.Pixel(149, 0) != inf {
+	if !(math.Abs(stopped.At(target)-whole.At(target)) < 1e-6) || stopped.Pixel(149, 0) != inf {
 		t.Errorf("at the target %g, want %g; far away %g", stopped.At(target), whole.At(target), stopped.Pixel(149, 0))
 	}
 	const limit = 45

@@ -20,8 +20,11 @@ type march struct {
 	awaiting int
 	// sight is what is left of the budget for looking at far sources.
 	sight int
-	// coneSteps is how far from its source the cone is factored out.
-	coneSteps float64
+	// coneRadius is how far from its source, in pixels, the cone is factored out.
+	coneRadius float64
+	// narrow says that plain nodes offer along two steps only.
+	narrow    bool
+	readings  [chunkWords]reading
 	unsettled int
 }
 
@@ -29,9 +32,10 @@ func (m *march) begin(targets []r2.Vec) {
 	m.resetQueue()
 	m.sight, m.unsettled = rayBudget*len(m.nodes), len(m.nodes)
 	// A longer stencil means a sharper cone.
-	m.coneSteps = max(coneShare*float64(max(m.w, m.h)), leastConeSteps) * float64(m.reach)
+	m.coneRadius = max(coneShare*float64(max(m.w, m.h)), leastConeRadius) * square(float64(m.reach))
+	m.narrow = !m.flatSided && m.reach <= narrowReach
 	if m.flatSided {
-		m.coneSteps = inf // a crease does not fade with distance
+		m.coneRadius = inf // a crease does not fade with distance
 	}
 	for k := range m.sources {
 		m.seed(int32(k))
@@ -112,7 +116,7 @@ func (m *march) advance(ctx context.Context) error {
 // resume makes offers to any node that the plain update passed by, which it
 // could where a front parts abruptly, and reports whether there was one.
 func (m *march) resume() bool {
-	if m.fans == nil || m.unsettled == 0 {
+	if m.fans == nil || !m.narrow || m.unsettled == 0 {
 		return false
 	}
 	m.resetQueue()
@@ -124,7 +128,7 @@ func (m *march) resume() bool {
 		p := m.pixelAt(index)
 		for k := 0; k < neighbours; k += 2 {
 			if e := m.steps[k]; m.holds(p.x+e.dx, p.y+e.dy) && m.reached(index+e.offset) {
-				m.offer(m.pixel(p.x+e.dx, p.y+e.dy))
+				m.offer(m.pixel(p.x+e.dx, p.y+e.dy), 0)
 				found = true
 			}
 		}
@@ -138,7 +142,9 @@ func (m *march) settle(p pixel) {
 	if n.flags&direct == 0 && len(m.labels) > 0 {
 		m.labels[p.index] = m.labels[p.index-m.steps[n.via.step()].offset]
 	}
+	inner := uint(p.x-1) < uint(max(m.w-2, 0)) && uint(p.y-1) < uint(max(m.h-2, 0))
 	switch {
+	case inner && n.flags&(besideExact|direct) == 0 && m.settleInRing(p):
 	case m.firstOrder:
 		if n.flags&direct == 0 {
 			n.u = m.arrival(p).u
@@ -158,18 +164,24 @@ func (m *march) settle(p pixel) {
 	case n.u > m.limit:
 	case m.fans != nil && n.flags&rough == 0:
 		m.offerPlainly(p.index)
+	case inner:
+		m.offerRing(p.index)
+		if len(m.steps) > neighbours && r2.Norm2(m.driftAt(p.index)) > m.ringDrift2 {
+			m.offer(p, neighbours)
+		}
 	default:
-		m.offer(p)
+		m.offer(p, 0)
 	}
 }
 
-// offer lets each step from a settled node bid for the node at its end.
-func (m *march) offer(p pixel) {
+// offer lets each step from a settled node, beginning with steps[first], bid
+// for the node at its end.
+func (m *march) offer(p pixel, first int) {
 	nodes, steps := m.nodes, m.steps
 	from := nodes[p.index]
 	drift := m.driftAt(p.index)
 	mark := from.flags.mark()
-	for k := 0; k < len(steps); k++ {
+	for k := first; k < len(steps); k++ {
 		e := steps[k]
 		if k >= neighbours && m.driftX != nil && e.splits.acuteUnder(drift) {
 			k = e.after - 1

@@ -8,8 +8,8 @@ package fastmarch
 // so the second seldom beats the first, and a node is queued about once.
 
 import (
-	"math"
 	"slices"
+	"unsafe"
 
 	"gonum.org/v1/gonum/spatial/r2"
 )
@@ -17,18 +17,23 @@ import (
 // fan is a sector that is not split, with its ends in the order in which they
 // make their offers to a node: the one from farther upwind first.
 type fan struct {
-	offset   [2]int
-	half     [2]float64 // of each end's length
-	bend     float64    // the mean of the ends' bends
-	straight float64    // how much the excesses may change in a step, at cost 1
-	route    [2]route   // that leads to this fan along each end
-	beyond   [2]*fan    // the fan on the other side of each end
+	offset [2]int
+	half   [2]float64 // of each end's length
+	route  [2]route   // that leads to this fan along each end
+	// At cost 1: the squares of the most that the cost may bend and the excesses
+	// may change, and the least gain of an offer.
+	bend2, straight2, slack float64
 	sector
+	beyond [2]*fan // the fan on the other side of each end
 }
 
 // addFans fills the table of fans by route.
 func (s *stencil) addFans() {
 	s.fans = make([]*fan, 2*len(s.steps))
+	straight := straightness
+	if s.flatSided {
+		straight = creaseSlack
+	}
 	for _, e := range s.steps {
 		c := e.sectors[1][len(e.sectors[1])-1]
 		f := &fan{sector: *c, route: [2]route{c.ends[0].route | 1, c.ends[1].route}}
@@ -36,12 +41,9 @@ func (s *stencil) addFans() {
 			f.sector = *newSector(s.shape, c.ends[1], c.ends[0], s.margin)
 			slices.Reverse(f.route[:])
 		}
-		f.straight = straightness * f.ends[1].length
-		if s.flatSided {
-			f.straight = creaseSlack * f.ends[1].length
-		}
+		f.bend2 = f.ends[0].bend * f.ends[1].bend
+		f.straight2, f.slack = square(straight*f.ends[1].length), offerSlack*f.ends[1].length
 		for i, end := range f.ends {
-			f.bend += end.bend / 2
 			f.offset[i], f.half[i], s.fans[f.route[i]] = end.offset, end.length/2, f
 		}
 	}
@@ -50,115 +52,168 @@ func (s *stencil) addFans() {
 	}
 }
 
+func square(x float64) float64 { return x * x }
+
+// beside returns the node at this offset from n, with no bounds check. The
+// caller knows that it is in the grid, as it is within two steps of a node that
+// is not rough.
+func (n *node) beside(offset int) *node {
+	return (*node)(unsafe.Add(unsafe.Pointer(n), offset*int(unsafe.Sizeof(*n))))
+}
+
+// reading is what a node's update needs from the nodes along a fan's two steps.
+type reading struct {
+	node  *node
+	index int
+	fan   *fan
+	cost  float64
+	// Along each step: the distance on arrival, that at which the parent's front
+	// would arrive if it kept its slope, and the cost of the next such step.
+	arrival, forecast, onward [2]float64
+}
+
 // settlePlain settles the plain nodes of a batch. It moves the others that are
-// unsettled to the front of the batch, and returns them.
+// unsettled to the front of the batch, and returns them. All the reading comes
+// first, in a short loop, so that many cache misses overlap.
 func (m *march) settlePlain(batch []int32) []int32 {
-	nodes, left := m.nodes, 0
-	for _, entry := range batch {
-		index := int(entry)
+	nodes, fans, readings := m.nodes, m.fans, m.readings[:]
+	count, left := 0, 0
+	for _, index := range batch {
 		n := &nodes[index]
-		if n.flags != 0 {
-			if n.flags&settled == 0 {
-				batch[left] = entry
-				left++
-			}
+		if n.flags&settled != 0 {
 			continue
 		}
-		own := float64(n.cost)
-		cost := own * (2.0 / 3)
-		f := m.fans[n.via&^inCone]
-		var cameFrom *fan
-	turn:
-		parentA, elderA := &nodes[index-f.offset[0]], &nodes[index-2*f.offset[0]]
-		parentB, elderB := &nodes[index-f.offset[1]], &nodes[index-2*f.offset[1]]
-		costA, costB := float64(parentA.cost), float64(parentB.cost)
-		firstA, firstB := parentA.u+(own+costA)*f.half[0], parentB.u+(own+costB)*f.half[1]
-		excessA := elderA.u + (costA+float64(elderA.cost))*f.half[0] - parentA.u
-		excessB := elderB.u + (costB+float64(elderB.cost))*f.half[1] - parentB.u
-		a, b := firstA-excessA*(1.0/3), firstB-excessB*(1.0/3)
-		if n.via&inCone != 0 {
-			fixA, fixB := m.coneFixes(index, f)
-			a, b = a+fixA, b+fixB
-		}
-		known := parentA.flags&elderA.flags&parentB.flags&elderB.flags&settled != 0
-		var u float64
-		switch {
-		case !known:
-			u = inf
-		case f.inside(a, b, cost):
-			u = f.solve(a, b, cost)
-		default:
-			next := f.beyond[0]
-			if u = a; b < a {
-				next, u = f.beyond[1], b
-			}
-			if cameFrom == nil {
-				f, cameFrom = next, f
-				goto turn
-			}
-			if next != cameFrom {
-				u = inf
+		if n.flags == 0 {
+			r := &readings[count]
+			if r.node, r.index = n, int(index); r.take(fans[n.via&^inCone]) {
+				count++
+				continue
 			}
 		}
-		nowA, nowB := firstA-u, firstB-u
-		if !(math.Abs(nowA-excessA)+math.Abs(nowB-excessB) < own*f.straight) ||
-			math.Abs(own-2*costA+float64(elderA.cost))+math.Abs(own-2*costB+float64(elderB.cost)) > own*f.bend {
-			batch[left] = entry
+		batch[left] = index
+		left++
+	}
+	for k := range readings[:count] {
+		if r := &readings[k]; r.node.flags == 0 && !m.commit(r) {
+			batch[left] = int32(r.index)
 			left++
-			continue
-		}
-		n.u, n.flags = u, settled
-		m.unsettled--
-		if len(m.labels) > 0 {
-			m.labels[index] = m.labels[index-m.steps[n.via.step()].offset]
-		}
-		if u > m.limit {
-			continue
-		}
-		if m.flatSided || m.reach > narrowReach {
-			m.offerPlainly(index)
-			continue
-		}
-		cone, slack := n.via&inCone, own*f.half[1]*(2*offerSlack)
-		to := &nodes[index+f.offset[0]]
-		if offer := u + (own+float64(to.cost))*f.half[0] - nowA; offer+slack < to.u && to.flags&(settled|direct) == 0 {
-			to.u, to.via = offer, f.route[0]|cone
-			m.queue.push(int32(index+f.offset[0]), offer)
-		}
-		to = &nodes[index+f.offset[1]]
-		if offer := u + (own+float64(to.cost))*f.half[1] - nowB; offer+slack < to.u && to.flags&(settled|direct) == 0 {
-			to.u, to.via = offer, f.route[1]|cone
-			m.queue.push(int32(index+f.offset[1]), offer)
 		}
 	}
 	return batch[:left]
 }
 
-// offerPlainly is offer for a node that is not rough.
-func (m *march) offerPlainly(index int) {
-	nodes := m.nodes
-	from := nodes[index]
-	mark := from.flags.mark()
-	for _, e := range m.steps {
-		if to := &nodes[index+e.offset]; to.flags&settled == 0 {
-			to.flags |= mark
-			if u := from.u + (float64(from.cost)+float64(to.cost))*0.5*e.length; u < to.u {
-				m.accept(index+e.offset, u, e.route|from.via&inCone)
-			}
+// take reads along f's steps, and reports whether the second order applies.
+func (r *reading) take(f *fan) bool {
+	n := r.node
+	own := float64(n.cost)
+	parentA, elderA, nextA := n.beside(-f.offset[0]), n.beside(-2*f.offset[0]), n.beside(f.offset[0])
+	costA, farA := float64(parentA.cost), float64(elderA.cost)
+	r.arrival[0] = parentA.u + (own+costA)*f.half[0]
+	r.forecast[0] = parentA.u + (parentA.u - elderA.u) + (own-farA)*f.half[0]
+	r.onward[0] = (own + float64(nextA.cost)) * f.half[0]
+	known, bend2 := parentA.flags&elderA.flags, square(own+farA-costA-costA)
+
+	parentB, elderB, nextB := n.beside(-f.offset[1]), n.beside(-2*f.offset[1]), n.beside(f.offset[1])
+	costB, farB := float64(parentB.cost), float64(elderB.cost)
+	r.arrival[1] = parentB.u + (own+costB)*f.half[1]
+	r.forecast[1] = parentB.u + (parentB.u - elderB.u) + (own-farB)*f.half[1]
+	r.onward[1] = (own + float64(nextB.cost)) * f.half[1]
+	known, bend2 = known&parentB.flags&elderB.flags, bend2+square(own+farB-costB-costB)
+
+	r.fan, r.cost = f, own
+	return known&settled != 0 && bend2 < own*own*f.bend2
+}
+
+// arrivals returns the second-order arrivals, with the cone not factored out.
+func (r *reading) arrivals() (a, b float64) {
+	return (r.arrival[0] + r.arrival[0] + r.forecast[0]) * (1.0 / 3), (r.arrival[1] + r.arrival[1] + r.forecast[1]) * (1.0 / 3)
+}
+
+// commit settles a node from its reading, unless the front is not straight there.
+func (m *march) commit(r *reading) bool {
+	var u float64
+	a, b := r.arrivals()
+	if f, cost := r.fan, r.cost*(2.0/3); r.node.via&inCone == 0 && f.knots == nil && f.inside(a, b, cost) {
+		u = f.solveEllipse(a, b, cost)
+	} else {
+		u = m.search(r)
+	}
+	n, f := r.node, r.fan
+	if !(square(r.forecast[0]-u)+square(r.forecast[1]-u) < r.cost*r.cost*f.straight2) {
+		return false
+	}
+	n.u, n.flags = u, settled
+	m.unsettled--
+	if len(m.labels) > 0 {
+		m.labels[r.index] = m.labels[r.index-m.steps[n.via.step()].offset]
+	}
+	if u > m.limit {
+		return true
+	}
+	if !m.narrow {
+		m.offerPlainly(r.index)
+		return true
+	}
+	// The front keeps its slope, so the next step has the excess of the last.
+	offers := [2]float64{u + (u - r.arrival[0]) + r.onward[0], u + (u - r.arrival[1]) + r.onward[1]}
+	if to := n.beside(f.offset[0]); offers[0]+r.cost*f.slack < to.u && to.flags&(settled|direct) == 0 {
+		to.u, to.via = offers[0], f.route[0]|n.via&inCone
+		m.queue.push(int32(r.index+f.offset[0]), offers[0])
+	}
+	if to := n.beside(f.offset[1]); offers[1]+r.cost*f.slack < to.u && to.flags&(settled|direct) == 0 {
+		to.u, to.via = offers[1], f.route[1]|n.via&inCone
+		m.queue.push(int32(r.index+f.offset[1]), offers[1])
+	}
+	return true
+}
+
+// search returns a node's distance from its fan or the next, or +Inf if the
+// front comes through neither.
+func (m *march) search(r *reading) float64 {
+	n := r.node
+	var around cone
+	factored := n.via&inCone != 0
+	if factored {
+		m.coneAt(m.pixelAt(r.index), m.sourceOf(r.index-m.steps[n.via.step()].offset), &around)
+		if !m.factors(around.place) {
+			n.via &^= inCone
 		}
+	}
+	for cameFrom := (*fan)(nil); ; {
+		f, cost := r.fan, r.cost*(2.0/3)
+		a, b := r.arrivals()
+		if factored {
+			_, fixA, _ := m.fixes(&around, f.ends[0], float64(n.cost-n.beside(-f.offset[0]).cost))
+			_, fixB, _ := m.fixes(&around, f.ends[1], float64(n.cost-n.beside(-f.offset[1]).cost))
+			a, b = a+fixA, b+fixB
+		}
+		if f.inside(a, b, cost) {
+			return f.solve(a, b, cost)
+		}
+		next := f.beyond[0]
+		if b < a {
+			next = f.beyond[1]
+		}
+		if next == cameFrom {
+			return lesser(a, b)
+		}
+		if cameFrom != nil || !r.take(next) {
+			return inf
+		}
+		cameFrom = f
 	}
 }
 
-// coneFixes returns the corrections of a fan's two arrivals, and ends
-// the factoring at a node that is far from its source.
-func (m *march) coneFixes(index int, f *fan) (a, b float64) {
-	n := &m.nodes[index]
-	s := m.sourceOf(index - m.steps[n.via.step()].offset)
-	c := m.coneAt(m.pixelAt(index), s)
-	if m.stepsAlong(c.place) > m.coneSteps {
-		n.via &^= inCone
+// offerPlainly is offer for a node that is not rough.
+func (m *march) offerPlainly(index int) {
+	from := &m.nodes[index]
+	u, own, cone, mark := from.u, float64(from.cost), from.via&inCone, from.flags.mark()
+	for _, e := range m.steps {
+		if to := from.beside(e.offset); to.flags&settled == 0 {
+			to.flags |= mark
+			if offer := u + (own+float64(to.cost))*0.5*e.length; offer < to.u {
+				m.accept(index+e.offset, offer, e.route|cone)
+			}
+		}
 	}
-	_, a, _ = c.fixes(m.shape, f.ends[0], float64(n.cost-m.nodes[index-f.offset[0]].cost))
-	_, b, _ = c.fixes(m.shape, f.ends[1], float64(n.cost-m.nodes[index-f.offset[1]].cost))
-	return a, b
 }

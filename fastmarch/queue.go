@@ -48,8 +48,11 @@ func (q *queue) key(u float64) uint64 { return math.Float64bits(u*q.perBucket + 
 
 func (q *queue) push(index int32, u float64) {
 	key := max(q.key(u), q.current)
-	level := uint(bits.Len64(key^q.current|1)-1) / digitBits
-	bucket := (level*digits + uint(key>>(level*digitBits%64))%digits) % (levels * digits)
+	bucket := uint(key % digits)
+	if differs := key ^ q.current; differs >= digits {
+		level := uint(bits.Len64(differs)-1) / digitBits
+		bucket = (level*digits + uint(key>>(level*digitBits%64))%digits) % (levels * digits)
+	}
 	tail := q.tails[bucket]
 	if tail%chunkWords == 0 {
 		tail = q.extend(bucket)

@@ -60,12 +60,12 @@ func gridLines(a, b float64, n int) (direction int, first, spacing float64) {
 
 // squeeze is the extra cost of passing through a corner between two dearer
 // pixels. Without it a diagonal line one pixel thick would be free to cross.
+// It is NaN if an end is a wall.
 func squeeze(from, to, left, right float32) float64 {
-	extra := lesser(float64(left), float64(right)) - greater(float64(from), float64(to))
-	if extra > 0 {
-		return extra
-	}
-	return 0
+	// Costs sort as their bits do, and integers compare without a branch.
+	ends := max(math.Float32bits(from), math.Float32bits(to))
+	sides := max(min(math.Float32bits(left), math.Float32bits(right)), ends)
+	return float64(math.Float32frombits(sides) - math.Float32frombits(ends))
 }
 
 // driftAt returns the drift of a pixel, as the march sees it.
@@ -84,13 +84,13 @@ func (f *Field) price(from int, e *step) (mean, total float64) {
 	mean = a + b
 	var pull float64
 	if f.driftX != nil {
-		pull = a*f.along(from, e) + b*f.along(from+e.offset, e)
+		pull = a*f.along(from, e.v) + b*f.along(from+e.offset, e.v)
 	}
 	for _, c := range e.between {
 		part := float64(nodes[from+c.offset].cost) * c.share
 		mean += part
 		if f.driftX != nil {
-			pull += part * f.along(from+c.offset, e)
+			pull += part * f.along(from+c.offset, e.v)
 		}
 	}
 	if e.cornered {
@@ -100,8 +100,8 @@ func (f *Field) price(from int, e *step) (mean, total float64) {
 	return mean, mean*e.length - pull*f.sense
 }
 
-func (f *Field) along(index int, e *step) float64 {
-	return float64(f.driftX[index])*e.v.X + float64(f.driftY[index])*e.v.Y
+func (f *Field) along(index int, v r2.Vec) float64 {
+	return float64(f.driftX[index])*v.X + float64(f.driftY[index])*v.Y
 }
 
 // ray returns the cost of marching straight from a to b, or +Inf.

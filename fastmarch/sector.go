@@ -27,16 +27,29 @@ type sector struct {
 	// The sector is acute while <drift, ends[i]> <= driftLimit[i] for both ends.
 	driftLimit [2]float64
 
-	// For an ellipse, in its Euclidean norm: the lengths of the ends, the square
-	// of the chord between them, the t nearest the origin, and height over chord.
-	norm                  [2]float64
-	chord2, foot, upright float64
+	// For an ellipse, in its Euclidean norm: the length of the first end, how
+	// much longer the second is, the square of the chord between them, the t
+	// nearest the origin, and height over chord.
+	norm, longer, chord2, foot, upright float64
 
 	// For other shapes: the sag's knots, and the first that can be best for
 	// each of equal ranges of B-A.
 	knots     []knot
 	firstKnot []uint16
 	perRange  float64
+}
+
+// quadratic is the matrix of an ellipse's Euclidean norm, which differs from F
+// by a linear term. No sag or difference of slopes sees that term.
+type quadratic struct{ xx, xy, yy float64 }
+
+func quadraticOf(shape wulff.Shape) (quadratic, bool) {
+	xx, xy, yy, _, ok := shape.AsEllipse()
+	return quadratic{xx, xy, yy}, ok
+}
+
+func (q *quadratic) times(v r2.Vec) r2.Vec {
+	return r2.Vec{X: q.xx*v.X + q.xy*v.Y, Y: q.xy*v.X + q.yy*v.Y}
 }
 
 type knot struct{ t, sag float64 }
@@ -51,13 +64,15 @@ func newSector(shape wulff.Shape, a, b *step, margin float64) *sector {
 		c.slope[i] = max(other.length-lead, 0)
 		c.driftLimit[1-i] = (lead - margin*other.length) / (1 - margin)
 	}
-	if xx, xy, yy, _, ok := shape.AsEllipse(); ok {
-		dot := func(p, q r2.Vec) float64 { return xx*p.X*q.X + xy*(p.X*q.Y+p.Y*q.X) + yy*p.Y*q.Y }
+	if form, ok := quadraticOf(shape); ok {
+		dot := func(p, q r2.Vec) float64 { return r2.Dot(form.times(p), q) }
 		chord := r2.Sub(b.v, a.v)
-		c.norm = [2]float64{math.Sqrt(dot(a.v, a.v)), math.Sqrt(dot(b.v, b.v))}
+		c.norm = math.Sqrt(dot(a.v, a.v))
+		c.longer = math.Sqrt(dot(b.v, b.v)) - c.norm
 		c.chord2 = dot(chord, chord)
+		c.chord2 *= 1 + 1e-13 // keeps the root real despite rounding
 		c.foot = -dot(a.v, chord) / c.chord2
-		c.upright = math.Sqrt(max(xx*yy-xy*xy, 0)) / c.chord2
+		c.upright = math.Sqrt(max(form.xx*form.yy-form.xy*form.xy, 0)) / c.chord2
 	} else {
 		c.tabulate(shape)
 	}
@@ -118,6 +133,18 @@ func (c *sector) bestKnot(rise float64) knot {
 	return c.knots[c.climb(int(c.firstKnot[cell]), rise)]
 }
 
+// causal lowers the cost that scales the sag, if the sector is not acute for
+// steps that cost totalA and totalB. It could give less than a parent's distance.
+func (c *sector) causal(cost, totalA, totalB float64) float64 {
+	if cost*c.slope[0] > totalB {
+		cost = totalB / c.slope[0]
+	}
+	if cost*c.slope[1] > totalA {
+		cost = totalA / c.slope[1]
+	}
+	return cost
+}
+
 // inside reports whether the best way lies strictly between the ends.
 func (c *sector) inside(a, b, cost float64) bool {
 	return b-a < cost*c.slope[0] && a-b < cost*c.slope[1]
@@ -129,8 +156,12 @@ func (c *sector) solve(a, b, cost float64) float64 {
 		k := c.bestKnot((b - a) / cost)
 		return a + k.t*(b-a) - cost*k.sag
 	}
-	rise := b - a - cost*(c.norm[1]-c.norm[0])
-	return a - cost*c.norm[0] + c.foot*rise + c.upright*math.Sqrt(math.Abs(cost*cost*c.chord2-rise*rise))
+	return c.solveEllipse(a, b, cost)
+}
+
+func (c *sector) solveEllipse(a, b, cost float64) float64 {
+	rise := b - a - cost*c.longer
+	return a - cost*c.norm + c.foot*rise + c.upright*math.Sqrt(cost*cost*c.chord2-rise*rise)
 }
 
 // least returns the distance by the best way, inside or along an end.
@@ -146,7 +177,7 @@ func (c *sector) heading(a, b, cost float64) r2.Vec {
 	if c.knots != nil {
 		return c.direction(c.bestKnot((b - a) / cost).t)
 	}
-	rise := (b-a)/cost - (c.norm[1] - c.norm[0])
+	rise := (b-a)/cost - c.longer
 	t := c.foot - c.upright*rise/math.Sqrt(max(c.chord2-rise*rise, math.SmallestNonzeroFloat64))
 	return c.direction(min(max(t, 0), 1))
 }

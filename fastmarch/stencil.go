@@ -28,11 +28,18 @@ type stencilKey struct {
 type stencil struct {
 	stencilKey
 	shape wulff.Shape // reversed for a backward solve
+	// form is set if the shape is elliptic.
+	elliptic bool
+	form     quadratic
 	// steps holds the eight neighbours, then the splits, each before its own.
 	steps []*step
 	roots [neighbours]*sector
 	fans  []*fan // by route; nil unless plain.go applies
-	reach int    // the longest step, along x or y
+	ring [neighbours]spoke
+	// ringDrift2 is the square of a length of drift below which the eight
+	// neighbours suffice, or negative if they never do.
+	ringDrift2 float64
+	reach int // the longest step, along x or y
 	// flatSided says that the shape has straight edges, along which a front has
 	// no one heading.
 	flatSided bool
@@ -47,6 +54,7 @@ type step struct {
 	dx, dy, offset int
 	v              r2.Vec
 	length         float64 // F(v)
+	norm           float64 // in the stencil's form
 	route          route
 	// bend is the most second difference along the step that a smooth cost has.
 	bend float64
@@ -77,12 +85,14 @@ type crossing struct {
 
 func newStencil(key stencilKey, shape wulff.Shape) *stencil {
 	s := &stencil{stencilKey: key, shape: shape, gap: inf, flatSided: hasFlatSide(shape)}
+	s.form, s.elliptic = quadraticOf(shape)
 	for _, d := range [neighbours][2]int{{1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}} {
 		s.addStep(d[0], d[1])
 	}
 	for k := range neighbours {
 		s.roots[k] = s.addSector(s.steps[k], s.steps[(k+1)%neighbours])
 	}
+	s.addRing()
 	if key.drift == 0 && key.margin == secondOrderMargin {
 		s.addFans()
 	}
@@ -103,6 +113,7 @@ func hasFlatSide(shape wulff.Shape) bool {
 func (s *stencil) addStep(dx, dy int) *step {
 	e := &step{dx: dx, dy: dy, offset: dy*s.size.w + dx, v: r2.Vec{X: float64(dx), Y: float64(dy)}, route: route(2 * len(s.steps))}
 	e.length, e.bend = s.shape.F(e.v), min(smoothBend*r2.Norm2(e.v), jumpShare)
+	e.norm = math.Sqrt(r2.Dot(s.form.times(e.v), e.v))
 	for piece := range pieces(r2.Vec{}, e.v, 0, 0) {
 		offset := piece.y*s.size.w + piece.x
 		if piece.cornered {

@@ -47,7 +47,7 @@ const (
 	plainRatio = 1.5
 	// straightness is how much a front's excesses may change in one step, as a
 	// share of the step's cost, for the plain update to apply.
-	straightness = 0.1
+	straightness = 0.08
 	// narrowReach is the longest stencil with which a node may offer along two
 	// steps only. A longer one has sectors that a front can cross between pixels.
 	narrowReach = 2
@@ -56,19 +56,20 @@ const (
 	offerSlack = 0.03
 )
 
-// Sources. Their reach is counted in steps of the stencil.
+// Sources.
 const (
-	// A node within raySteps of its source tries a straight ray, and so does one
-	// within lameRaySteps that lacks the parents for the second order.
+	// A node within raySteps steps of its source tries a straight ray, and so does
+	// one within lameRaySteps that lacks the parents for the second order.
 	raySteps     = 3.5
 	lameRaySteps = 12
 	// rayTrust, over the square of the steps, is the share by which the ray may
 	// be longer than the update and still be preferred: so near, it is the truer.
 	rayTrust = 0.03
 	// The cone is factored out within coneShare of the grid's longer side, which
-	// keeps the second order as the grid is refined, and within leastConeSteps.
-	coneShare      = 0.2
-	leastConeSteps = 24
+	// keeps the second order as the grid is refined, and within leastConeRadius
+	// pixels.
+	coneShare       = 0.2
+	leastConeRadius = 24
 	// coneOvershoot bounds the cost that scales a smooth cone, as a multiple of
 	// the cost at the node.
 	coneOvershoot = 1.25

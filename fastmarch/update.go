@@ -67,8 +67,9 @@ type upwind struct {
 func (f *Field) arrival(p pixel) way {
 	n := &f.nodes[p.index]
 	s := upwind{Field: f, at: p, before: n.u}
-	if n.via&inCone != 0 && !f.firstOrder {
-		s.factored, s.cone = true, f.coneAt(p, f.sourceOf(p.index))
+	if n.via&inCone != 0 && !f.firstOrder && p.centre() != f.sourceOf(p.index).at {
+		s.factored = true
+		f.coneAt(p, f.sourceOf(p.index), &s.cone)
 	}
 	var via arm
 	e := f.steps[n.via.step()]
@@ -168,14 +169,7 @@ func (s *upwind) arrivals(c *sector, near, far *arm, side int) (a, b, cost float
 		b += second.secondFix - lesser(second.excess, mostB)/3
 		return a, b, own * 2 / 3, true
 	}
-	cost = lesser(first.mean, second.mean)
-	// A sector that is not acute here could give a distance below a parent's.
-	if cost*c.slope[0] > second.total {
-		cost = second.total / c.slope[0]
-	}
-	if cost*c.slope[1] > first.total {
-		cost = first.total / c.slope[1]
-	}
+	cost = c.causal(lesser(first.mean, second.mean), first.total, second.total)
 	return a + first.firstFix, b + second.firstFix, cost, false
 }
 
@@ -205,7 +199,7 @@ func (s *upwind) reach(e *step, a *arm) bool {
 		}
 	}
 	if s.factored && s.nodes[parent].via&inCone != 0 && s.label(parent) == s.label(p.index) && math.Abs(own-a.mean) < jumpShare*own {
-		a.firstFix, a.secondFix, a.coneExcess = s.cone.fixes(s.shape, e, own-middle)
+		a.firstFix, a.secondFix, a.coneExcess = s.fixes(&s.cone, e, own-middle)
 	}
 	return true
 }
