@@ -12,15 +12,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
-func (f *Field) label(index int) int32 {
-	if len(f.labels) == 0 {
-		return 0
-	}
-	return f.labels[index]
-}
-
-func (f *Field) sourceOf(index int) *source { return &f.sources[f.label(index)] }
-
 // rise returns the distance from a source to p, were the metric everywhere
 // that of the source's pixel.
 func (f *Field) rise(s *source, p r2.Vec) float64 {
@@ -158,7 +149,7 @@ func (f *Field) level(from int, e *step) bool {
 func (m *march) settleSmoothly(p pixel) {
 	n := &m.nodes[p.index]
 	best := m.arrival(p)
-	n.u = best.u
+	m.take(p, best)
 	if n.via&inCone == 0 {
 		return
 	}

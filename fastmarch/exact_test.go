@@ -114,6 +114,29 @@ func TestHalfPlaneConvergesAtSecondOrder(t *testing.T) {
 	}
 }
 
+// Fronts from sources that are close together meet at a glancing angle, where a
+// border is easily led astray.
+func TestNearestSourceOnTheHalfPlane(t *testing.T) {
+	h := halfPlane{257, 0.5}
+	m := Metric{Shape: shapeOf(t, "randers:drift=0.5,angle=90"), Cost: h.cost()}
+	sources := from(vec(100, 66), vec(110.5, 60.3), vec(140, 100), vec(101, 72))
+	for _, c := range []struct {
+		opt   Options
+		limit float64
+	}{{Options{Nearest: true}, 0.15}, {Options{Nearest: true, FirstOrder: true}, 0.6}} {
+		f := solve(t, m, sources, c.opt)
+		for i := range m.Cost.Pix {
+			x, y, want := i%h.n, i/h.n, inf
+			for _, s := range sources {
+				want = min(want, h.rho(s.At, centreOf(x, y)))
+			}
+			if got, named := f.Pixel(x, y), h.rho(sources[f.Nearest(x, y)].At, centreOf(x, y)); !(math.Abs(got-want) < c.limit && named-want < c.limit) {
+				t.Fatalf("%+v: pixel %d,%d is at %g, and %g from the source named; want %g", c.opt, x, y, got, named, want)
+			}
+		}
+	}
+}
+
 // With a cost of 1/height above any line, an ellipse's metric is the half-plane
 // in the coordinates that make the ellipse a circle.
 func TestShearedHalfPlane(t *testing.T) {

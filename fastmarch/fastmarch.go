@@ -50,7 +50,7 @@ type Options struct {
 	Targets []r2.Vec
 	// MaxDistance leaves pixels beyond this distance unreached. 0 is no limit.
 	MaxDistance float64
-	// Nearest records which source each pixel is reached from.
+	// Nearest asks for Field.Nearest. The second order records it in any case.
 	Nearest bool
 	// FirstOrder selects the cheapest scheme, whose error is about a pixel's
 	// cost. It suits noisy costs, where a higher order gains nothing.

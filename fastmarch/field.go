@@ -18,17 +18,18 @@ type Field struct {
 
 	nodes   []node
 	labels  []int32 // each node's source; empty if there is only one
+	tracked bool    // if not, only nodes with the flag direct have labels
 	sources []source
 	// uneven marks the blocks of pixels that hold a wall or a jump of the cost.
 	uneven []bool
 
-	driftX, driftY []float32
-	sense          float64 // -1 if the march runs against the direction of travel
-	firstOrder     bool
-	uniform        bool // one cost everywhere, with no drift
-	cheapest       float64
-	base           float64 // the lowest start
-	limit          float64 // the greatest distance, above base
+	driftX, driftY    []float32
+	sense             float64 // -1 if the march runs against the direction of travel
+	firstOrder        bool
+	uniform           bool // one cost everywhere, with no drift
+	cheapest, dearest float64
+	base              float64 // the lowest start
+	limit             float64 // the greatest distance, above base
 }
 
 func (f *Field) reached(index int) bool {
@@ -57,9 +58,10 @@ func (f *Field) Grid() *raster.Grid {
 }
 
 // Nearest returns the index of the source that pixel (x,y) was reached from,
-// or -1 if it was not reached.
+// or -1 if it was not reached. After a first-order solve from several sources
+// without Options.Nearest, it is always -1.
 func (f *Field) Nearest(x, y int) int {
-	if !f.holds(x, y) || !f.reached(y*f.w+x) {
+	if !f.holds(x, y) || !f.reached(y*f.w+x) || len(f.labels) > 0 && !f.tracked {
 		return -1
 	}
 	return int(f.label(y*f.w + x))

@@ -21,6 +21,7 @@ type node struct {
 	cost  float32
 	via   route
 	flags flags
+	doubt uint8 // about its label; see nearest.go
 }
 
 // route says how a node's best offer came. It is twice the index of a step,
@@ -32,7 +33,7 @@ const inCone route = 1 << 15
 
 func (r route) step() int { return int(r&^inCone) / 2 }
 
-type flags uint16
+type flags uint8
 
 const (
 	settled flags = 1 << iota

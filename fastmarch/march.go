@@ -22,10 +22,8 @@ type march struct {
 	sight int
 	// coneRadius is how far from its source, in pixels, the cone is factored out.
 	coneRadius float64
-	// narrow says that plain nodes offer along two steps only.
-	narrow    bool
-	readings  [chunkWords]reading
-	unsettled int
+	readings   [chunkWords]reading
+	unsettled  int
 }
 
 func (m *march) begin(targets []r2.Vec) {
@@ -33,7 +31,6 @@ func (m *march) begin(targets []r2.Vec) {
 	m.sight, m.unsettled = rayBudget*len(m.nodes), len(m.nodes)
 	// A longer stencil means a sharper cone.
 	m.coneRadius = max(coneShare*float64(max(m.w, m.h)), leastConeRadius) * square(float64(m.reach))
-	m.narrow = !m.flatSided && m.reach <= narrowReach
 	if m.flatSided {
 		m.coneRadius = inf // a crease does not fade with distance
 	}
@@ -45,6 +42,8 @@ func (m *march) begin(targets []r2.Vec) {
 		m.awaiting = 0
 	}
 	for _, t := range targets {
+		// These are the sixteen nodes that Field.At reads, also at the rim.
+		t = r2.Vec{X: max(min(t.X, float64(m.w-3)), 1), Y: max(min(t.Y, float64(m.h-3)), 1)}
 		for p := range m.around(t, 2) {
 			if n := &m.nodes[p.index]; !isWall(n.cost) && n.flags&awaited == 0 {
 				n.flags |= awaited
@@ -55,7 +54,13 @@ func (m *march) begin(targets []r2.Vec) {
 }
 
 func (m *march) resetQueue() {
-	m.queue.reset(bucketShare*m.gap*m.cheapest, 32*(m.w+m.h)+2*len(m.sources))
+	entries := 32*(m.w+m.h) + 2*len(m.sources)
+	if m.dearest > 100*m.cheapest {
+		// The front may leave most dear pixels waiting. Room that is not used
+		// costs no memory, but outgrowing it would.
+		entries += 2 * len(m.nodes)
+	}
+	m.queue.reset(bucketShare*m.gap*m.cheapest, entries)
 }
 
 // seed offers straight rays to the nodes around a source.
@@ -82,12 +87,6 @@ func (m *march) offerRay(label int32, p pixel, length float64) {
 		n.u, n.via, n.flags = u, inCone, n.flags|direct
 		m.setLabel(p.index, label)
 		m.queue.push(int32(p.index), u)
-	}
-}
-
-func (m *march) setLabel(index int, label int32) {
-	if len(m.labels) > 0 {
-		m.labels[index] = label
 	}
 }
 
@@ -139,15 +138,15 @@ func (m *march) resume() bool {
 // settle fixes the distance of a node, and makes its offers.
 func (m *march) settle(p pixel) {
 	n := &m.nodes[p.index]
-	if n.flags&direct == 0 && len(m.labels) > 0 {
-		m.labels[p.index] = m.labels[p.index-m.steps[n.via.step()].offset]
+	if n.flags&direct == 0 && m.tracked {
+		m.inherit(p.index, m.steps[n.via.step()])
 	}
 	inner := uint(p.x-1) < uint(max(m.w-2, 0)) && uint(p.y-1) < uint(max(m.h-2, 0))
 	switch {
 	case inner && n.flags&(besideExact|direct) == 0 && m.settleInRing(p):
 	case m.firstOrder:
 		if n.flags&direct == 0 {
-			n.u = m.arrival(p).u
+			m.take(p, m.arrival(p))
 		}
 	case n.flags&(besideExact|direct) != 0 && m.settleExactly(p):
 		n.flags |= exact
@@ -171,6 +170,18 @@ func (m *march) settle(p pixel) {
 		}
 	default:
 		m.offer(p, 0)
+	}
+}
+
+// take gives a node the distance of its best way.
+func (m *march) take(p pixel, best way) {
+	m.nodes[p.index].u = best.u
+	switch {
+	case !m.tracked:
+	case best.sector != nil:
+		m.blend(p.index, best.sector, best.a, best.b, best.cost)
+	default:
+		m.inherit(p.index, best.step)
 	}
 }
 

@@ -34,7 +34,9 @@ func (s *stencil) addFans() {
 	if s.flatSided {
 		straight = creaseSlack
 	}
+	fastest, slowest := inf, 0.0
 	for _, e := range s.steps {
+		fastest, slowest = min(fastest, e.length/r2.Norm(e.v)), max(slowest, e.length/r2.Norm(e.v))
 		c := e.sectors[1][len(e.sectors[1])-1]
 		f := &fan{sector: *c, route: [2]route{c.ends[0].route | 1, c.ends[1].route}}
 		if _, tilt, _ := s.shape.Derivatives(c.direction(0.5)); r2.Dot(tilt, c.ends[1].v) > r2.Dot(tilt, c.ends[0].v) {
@@ -47,6 +49,7 @@ func (s *stencil) addFans() {
 			f.offset[i], f.half[i], s.fans[f.route[i]] = end.offset, end.length/2, f
 		}
 	}
+	s.narrow = !s.flatSided && slowest < narrowAnisotropy*fastest
 	for _, f := range s.fans {
 		f.beyond = [2]*fan{s.fans[f.route[0]^1], s.fans[f.route[1]^1]}
 	}
@@ -144,8 +147,9 @@ func (m *march) commit(r *reading) bool {
 	}
 	n.u, n.flags = u, settled
 	m.unsettled--
-	if len(m.labels) > 0 {
-		m.labels[r.index] = m.labels[r.index-m.steps[n.via.step()].offset]
+	if m.tracked {
+		a, b = r.arrivals()
+		m.blend(r.index, &f.sector, a, b, r.cost*(2.0/3))
 	}
 	if u > m.limit {
 		return true

@@ -33,7 +33,7 @@ func (f *Field) prepare(m Metric, sources []Source, opt Options) error {
 	if found.drift == 0 {
 		f.driftX, f.driftY = nil, nil
 	}
-	f.cheapest = float64(found.cheapest)
+	f.cheapest, f.dearest = float64(found.cheapest), float64(found.dearest)
 	f.uniform = found.cheapest == found.dearest && f.driftX == nil
 	f.chooseStencil(m.Shape, opt, found.drift)
 	f.load(m.Cost.Pix)
@@ -72,7 +72,8 @@ func (f *Field) placeSources(sources []Source, opt Options) {
 	for k, s := range sources {
 		f.sources[k] = source{s.At, f.pixelOf(s.At), s.Start - f.base}
 	}
-	f.labels = f.labels[:0]
+	// The second order needs the labels for its cones.
+	f.labels, f.tracked = f.labels[:0], len(sources) > 1 && (opt.Nearest || !opt.FirstOrder)
 	if len(sources) > 1 {
 		f.labels = resized(f.labels, len(f.nodes))
 	}

@@ -154,7 +154,7 @@ func TestHarshMetricsStayCausalAndPathsArrive(t *testing.T) {
 		for range rapid.IntRange(0, 2).Draw(t, "more") {
 			sources = append(sources, Source{drawPoint(t, m, "other"), rapid.Float64Range(0, 5).Draw(t, "start")})
 		}
-		opt := Options{Backward: rapid.Bool().Draw(t, "backward"), FirstOrder: rapid.Bool().Draw(t, "first order"), Nearest: true}
+		opt := Options{Backward: rapid.Bool().Draw(t, "backward"), FirstOrder: rapid.Bool().Draw(t, "first order"), Nearest: rapid.Bool().Draw(t, "nearest")}
 		f := solveDrawn(t, m, sources, opt)
 		for i, want := range connected(m.Cost, sources) {
 			if u := f.Pixel(i%f.w, i/f.w); !(u >= 0) || (u < inf) != want {

@@ -78,7 +78,11 @@ func (m *march) settleInRing(p pixel) bool {
 			a, b, totalA, totalB = b, a, totalB, totalA
 		}
 		if cost := c.causal(lesser(mean, otherMean), totalA, totalB); c.inside(a, b, cost) {
-			best = lesser(best, c.solve(a, b, cost))
+			if u := c.solve(a, b, cost); u < best {
+				if best = u; m.tracked {
+					m.blend(p.index, c, a, b, cost)
+				}
+			}
 		}
 	}
 	n.u = greater(best, parent.u+total*leastRise)

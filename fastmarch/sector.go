@@ -172,12 +172,17 @@ func (c *sector) least(a, b, cost float64) float64 {
 	return lesser(a, b)
 }
 
-// heading returns the direction of the best way, given that it is inside.
-func (c *sector) heading(a, b, cost float64) r2.Vec {
-	if c.knots != nil {
-		return c.direction(c.bestKnot((b - a) / cost).t)
+// share returns the t of the best way.
+func (c *sector) share(a, b, cost float64) float64 {
+	switch {
+	case !c.inside(a, b, cost) && a < b:
+		return 0
+	case !c.inside(a, b, cost):
+		return 1
+	case c.knots != nil:
+		return c.bestKnot((b - a) / cost).t
 	}
 	rise := (b-a)/cost - c.longer
-	t := c.foot - c.upright*rise/math.Sqrt(max(c.chord2-rise*rise, math.SmallestNonzeroFloat64))
-	return c.direction(min(max(t, 0), 1))
+	t := c.foot - c.upright*rise/math.Sqrt(greater(c.chord2-rise*rise, math.SmallestNonzeroFloat64))
+	return lesser(greater(t, 0), 1)
 }

@@ -35,11 +35,13 @@ type stencil struct {
 	steps []*step
 	roots [neighbours]*sector
 	fans  []*fan // by route; nil unless plain.go applies
-	ring [neighbours]spoke
+	// narrow says that plain nodes may offer along two steps only.
+	narrow bool
+	ring   [neighbours]spoke
 	// ringDrift2 is the square of a length of drift below which the eight
 	// neighbours suffice, or negative if they never do.
 	ringDrift2 float64
-	reach int // the longest step, along x or y
+	reach      int // the longest step, along x or y
 	// flatSided says that the shape has straight edges, along which a front has
 	// no one heading.
 	flatSided bool

@@ -48,9 +48,9 @@ const (
 	// straightness is how much a front's excesses may change in one step, as a
 	// share of the step's cost, for the plain update to apply.
 	straightness = 0.08
-	// narrowReach is the longest stencil with which a node may offer along two
-	// steps only. A longer one has sectors that a front can cross between pixels.
-	narrowReach = 2
+	// narrowAnisotropy is the greatest ratio of speeds at which a node may offer
+	// along two steps only. Beyond it, a front can turn by a sector between pixels.
+	narrowAnisotropy = 4.5
 	// offerSlack is the share of a step's cost by which a predicted offer must
 	// beat the best so far.
 	offerSlack = 0.03

@@ -49,7 +49,7 @@ func (w *way) heading() r2.Vec {
 	if w.sector == nil {
 		return w.step.v
 	}
-	return w.sector.heading(w.a, w.b, w.cost)
+	return w.sector.direction(w.sector.share(w.a, w.b, w.cost))
 }
 
 // upwind is the search for the best way into one node.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -133,6 +134,9 @@ func (c *distanceCommand) run(cmd *cobra.Command, args []string) error {
 	metric, picture, err := c.metric(cmd, shape, c.figure.path != "")
 	if err != nil {
 		return err
+	}
+	if c.picturePath != "" {
+		debug.FreeOSMemory() // decoding and filtering leave as much behind as the march needs
 	}
 	c.clock.lap("read")
 	found = newDistances(metric, picture, c.sources, c.targets)

@@ -157,9 +157,9 @@ func (d *distances) writeField(w io.Writer, double bool) error {
 }
 
 func (d *distances) writeNearest(w io.Writer) error {
-	return npy.Write(w, d.report.Width, d.report.Height, func(y int, row []float32) {
+	return npy.Write(w, d.report.Width, d.report.Height, func(y int, row []int32) {
 		for x := range row {
-			row[x] = float32(d.field.Nearest(x, y))
+			row[x] = int32(d.field.Nearest(x, y))
 		}
 	})
 }

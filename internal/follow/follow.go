@@ -73,7 +73,7 @@ func Cost(im *raster.Image, mode Mode) *raster.Grid {
 	if mode == Edges {
 		return costOf(edgeStrength(im))
 	}
-	tone := toneOf(im.Grey(), mode)
+	tone := toneOf(im, mode)
 	cost := costOf(ridges(tone, 1))
 	eachPixel(cost, func(i int) { cost.Pix[i] *= float32(math.Exp(-toneWeight * float64(tone.Pix[i]))) })
 	return cost
@@ -117,24 +117,30 @@ func edgeStrength(im *raster.Image) *raster.Grid {
 }
 
 // toneOf stretches the grey so that 1 is the extreme to follow and 0 the other.
-func toneOf(grey *raster.Grid, mode Mode) *raster.Grid {
-	tone := raster.NewGrid(grey.W, grey.H)
-	zero, one := slices.Min(grey.Pix), slices.Max(grey.Pix)
+func toneOf(im *raster.Image, mode Mode) *raster.Grid {
+	tone := im.Grey()
+	if tone == im.Channels[0] {
+		tone = tone.Clone()
+	}
+	zero, one := slices.Min(tone.Pix), slices.Max(tone.Pix)
 	if mode == Dark {
 		zero, one = one, zero
 	}
-	if zero != one {
-		eachPixel(tone, func(i int) { tone.Pix[i] = (grey.Pix[i] - zero) / (one - zero) })
+	if zero == one {
+		one++
 	}
+	eachPixel(tone, func(i int) { tone.Pix[i] = (tone.Pix[i] - zero) / (one - zero) })
 	return tone
 }
 
 // ridges is the best response to a bright line in g, which is at this place
 // among the widths, and in its smaller copies.
 func ridges(g *raster.Grid, scale int) *raster.Grid {
-	strength := raster.NewGrid(g.W, g.H)
+	var strength *raster.Grid
 	if side := min(g.W, g.H) / 2; side >= coarsestSide || scale < lineScales && side >= 4 {
 		strength = ridges(g.Resize(g.W/2, g.H/2), scale+1).Resize(g.W, g.H)
+	} else {
+		strength = raster.NewGrid(g.W, g.H)
 	}
 	smooth := g.Blur(finestSigma)
 	eachDerivative(smooth, func(i int, d derivatives) {
