@@ -40,17 +40,19 @@ func FuzzFields(f *testing.F) {
 	for k := range Fields {
 		f.Add(uint8(k), "1,2.5,-3e-2, 4")
 		f.Add(uint8(k), "0.1")
+		f.Add(uint8(k), "- 0")
 	}
 	f.Fuzz(func(t *testing.T, k uint8, text string) {
 		var first, second Request
-		if Fields[int(k)%len(Fields)].Set(&first, text) != nil {
+		field := Fields[int(k)%len(Fields)]
+		if field.Set(&first, text) != nil {
 			return
 		}
 		if err := second.Inherit(first); err != nil || !reflect.DeepEqual(first, second) {
 			t.Fatalf("%q: %+v came back as %+v (%v)", text, first, second, err)
 		}
-		if line := first.CommandLine(); !strings.HasPrefix(line, "segment '' --") {
-			t.Fatalf("%q is missing from %s", text, line)
+		if words := first.Words(); len(words) < 2 || !strings.HasPrefix(words[1], "--"+field.Name) {
+			t.Fatalf("%q is missing from %q", text, words)
 		}
 	})
 }
