@@ -89,9 +89,9 @@ func Animate(scene Scene, states []contour.State, style Style) (*Animation, erro
 				p.board(view)
 			}
 			if m.grey {
-				p.layer(grey, view, false)
+				p.layer(grey, view)
 			} else {
-				p.layer(picture, view, false)
+				p.layer(picture, view)
 			}
 			m.draw(p)
 		})

@@ -240,7 +240,7 @@ func (d *distanceDrawing) draw(p panel, m DistanceMap) {
 		p.picture(d.photo)
 	}
 	if d.photo == nil || d.walls || d.unreached {
-		p.layer(d.ground(m.Distance), p.view, false)
+		p.layer(d.ground(m.Distance), p.view)
 	}
 	p.canvas.group("distances", nil, func() {
 		for _, level := range d.levels {

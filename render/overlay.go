@@ -62,7 +62,7 @@ func Overlay(scene Scene, style Style) (*Figure, error) {
 	d := newSceneDrawing(scene, scene.Picture.NRGBA(), f.unitsPerPixel(), 1)
 	if style.Plain {
 		return f.figure(func(p panel) {
-			p.layer(d.picture, f.view, false)
+			p.layer(d.picture, f.view)
 			d.drawMarks(p, d.detail)
 		})
 	}

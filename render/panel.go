@@ -110,12 +110,12 @@ func (p panel) picture(im *image.NRGBA) {
 	if !im.Opaque() {
 		p.board(pixelBox(im.Rect.Dx(), im.Rect.Dy()))
 	}
-	p.layer(im, pixelBox(im.Rect.Dx(), im.Rect.Dy()), false)
+	p.layer(im, pixelBox(im.Rect.Dx(), im.Rect.Dy()))
 }
 
-// layer stretches im over a region of the plane. Unless it is smooth, it shows
-// its pixels as squares when much enlarged.
-func (p panel) layer(im *image.NRGBA, region r2.Box, smooth bool) {
+// layer stretches im over a region of the plane. It shows its pixels as squares
+// when much enlarged.
+func (p panel) layer(im *image.NRGBA, region r2.Box) {
 	step := r2.Vec{X: region.Size().X / float64(im.Rect.Dx()), Y: region.Size().Y / float64(im.Rect.Dy())}
 	lo, hi := r2.Sub(p.view.Min, region.Min), r2.Sub(p.view.Max, region.Min)
 	seen := image.Rect(
@@ -134,7 +134,7 @@ func (p panel) layer(im *image.NRGBA, region r2.Box, smooth bool) {
 		Rect:   image.Rectangle{Max: seen.Size()},
 	}
 	box := r2.Box{Min: corner(seen.Min), Max: corner(seen.Max)}
-	p.canvas.marks = append(p.canvas.marks, imageMark{box: box, image: part, smooth: smooth})
+	p.canvas.marks = append(p.canvas.marks, imageMark{box: box, image: part})
 }
 
 func (p panel) board(region r2.Box) {
