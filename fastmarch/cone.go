@@ -99,6 +99,14 @@ func (m *march) lowestCone(p pixel) (label int32, u float64) {
 	if len(m.labels) == 0 {
 		return label, u
 	}
+	if m.uniform && m.flatSided && len(m.sources) <= fewSources {
+		for k := range int32(len(m.sources)) {
+			if rival := height(k); rival < u {
+				label, u = k, rival
+			}
+		}
+		return label, u
+	}
 	for _, e := range m.steps {
 		parent := p.index - e.offset
 		if !m.holds(p.x-e.dx, p.y-e.dy) || m.nodes[parent].flags&exact == 0 || m.labels[parent] == label {

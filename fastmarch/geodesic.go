@@ -29,21 +29,37 @@ func (f *Field) Geodesic(p r2.Vec) ([]r2.Vec, error) {
 	if !f.reached(home.index) {
 		return nil, fmt.Errorf("target %g,%g is %w: walls or the distance limit cut it off from every source", p.X, p.Y, ErrUnreachable)
 	}
-	t := trace{Field: f, points: []r2.Vec{p}, lowest: home, headings: map[int]r2.Vec{}, corners: f.shape.Corners()}
-	for !t.flow() && !t.hop() {
+	points, cost := f.traceFrom(p, map[int]r2.Vec{})
+	// On harsh noise the headings can lead through dear pixels that the steps avoid.
+	if cost > (1+detourShare)*(f.At(p)-f.base) {
+		if stepped, less := f.traceFrom(p, nil); less < cost {
+			points = stepped
+		}
+	}
+	if f.sense < 0 {
+		slices.Reverse(points)
+	}
+	return points, nil
+}
+
+// traceFrom returns a path to p in the order of the march, and the distance
+// that it gives. It follows headings, which it keeps in the map, or only steps
+// if that is nil.
+func (f *Field) traceFrom(p r2.Vec, headings map[int]r2.Vec) ([]r2.Vec, float64) {
+	t := trace{Field: f, points: []r2.Vec{p}, lowest: f.pixelOf(p), headings: headings, corners: f.shape.Corners()}
+	for arrived := false; !arrived; {
+		arrived = headings != nil && t.flow() || t.hop()
 	}
 	slices.Reverse(t.points)
-	t.tighten()
-	if f.sense < 0 {
-		slices.Reverse(t.points)
-	}
-	return t.points, nil
+	cost := t.origin.start + t.tighten()
+	return t.points, cost
 }
 
 // trace is a geodesic being followed back to its source.
 type trace struct {
 	*Field
 	points []r2.Vec
+	origin *source // once reached
 	// lowest is the pixel of least distance so far; points[mark] lies in it.
 	lowest   pixel
 	mark     int
@@ -96,6 +112,7 @@ func (t *trace) finish(p r2.Vec) bool {
 	if !straight || !t.clear(s.at, p) {
 		return false
 	}
+	t.origin = s
 	t.lineTo(s.at, stride)
 	return true
 }
@@ -209,7 +226,8 @@ func (t *trace) hop() bool {
 	for level := t.nodes[p.index].u; t.nodes[p.index].u >= level; {
 		n := &t.nodes[p.index]
 		if n.flags&direct != 0 {
-			t.skirtTo(t.sourceOf(p.index).at)
+			t.origin = t.sourceOf(p.index)
+			t.skirtTo(t.origin.at)
 			return true
 		}
 		p = t.pixelAt(p.index - t.steps[n.via.step()].offset)

@@ -124,6 +124,19 @@ func TestThinLinesAreNeverJumped(t *testing.T) {
 	})
 }
 
+func TestPathsAvoidDearPixelsInHarshNoise(t *testing.T) {
+	eachShape(t, func(t *testing.T, shape wulff.Shape) {
+		m := Metric{Shape: shape, Cost: noise(121, 101, 1e6, 1)}
+		f := solve(t, m, from(vec(60, 50)), Options{})
+		for k := range 20 {
+			p := centreOf(k*37%121, k*59%101)
+			if cost := pathCost(m, geodesic(t, f, p), nearestValue); !(cost < 1.5*f.At(p)) {
+				t.Errorf("the path to %v costs %g, its distance is %g", p, cost, f.At(p))
+			}
+		}
+	})
+}
+
 // A float32 could not tell the cheap steps beyond a dear band apart.
 func TestCheapStepsCountBeyondADearBand(t *testing.T) {
 	cost := raster.GridOf(200, 31, func(x, _ int) float64 {

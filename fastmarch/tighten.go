@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
-// tighten works on points that are in the order of the march.
-func (t *trace) tighten() {
+// tighten works on points that are in the order of the march, and returns their cost.
+func (t *trace) tighten() float64 {
 	costs := make([]float64, len(t.points)-1)
 	t.measure(t.points, costs)
 	for span := 2; span <= longestShortcut; span *= 2 {
@@ -28,6 +28,14 @@ func (t *trace) tighten() {
 	for _, p := range tight[1:] {
 		t.lineTo(p, widestGap)
 	}
+	return sum(costs)
+}
+
+func sum(costs []float64) (total float64) {
+	for _, c := range costs {
+		total += c
+	}
+	return total
 }
 
 // noDearer allows for rounding, so that ties go to the straighter path.
@@ -37,10 +45,7 @@ func noDearer(cost, than float64) bool { return cost <= than*(1+1e-9) }
 // dearer. A polygon travels as fast along the two corners of a side as along any
 // direction between them, so it also tries each order of those two legs.
 func (t *trace) shortcut(points []r2.Vec, costs []float64) {
-	a, b, before := points[0], points[len(costs)], 0.0
-	for _, c := range costs {
-		before += c
-	}
+	a, b, before := points[0], points[len(costs)], sum(costs)
 	elbow, least := a, t.openRay(a, b)
 	if legs, ok := t.legs(r2.Sub(b, a)); ok && len(costs) > 2 {
 		for _, leg := range legs {

@@ -73,6 +73,9 @@ const (
 	// coneOvershoot bounds the cost that scales a smooth cone, as a multiple of
 	// the cost at the node.
 	coneOvershoot = 1.25
+	// fewSources is the most whose cones are all compared at each node, where one
+	// may be lowest in a sliver that is thinner than a pixel.
+	fewSources = 64
 	// rayBudget is how many pixels, for each pixel of the grid, may be visited
 	// to see whether a far source is in view.
 	rayBudget = 16
@@ -90,6 +93,9 @@ const (
 	dearRatio = 4
 	// agreement is the least cosine between headings that may be blended.
 	agreement = 0.5
+	// detourShare is how much dearer than its distance a path may be before
+	// another way of tracing it is tried.
+	detourShare = 0.02
 	// longestShortcut is the most points that one straight line may replace.
 	longestShortcut = 64
 	// easingPasses is how often a geodesic's corners are rounded.

@@ -58,7 +58,7 @@ The cost comes from IMAGE (see --follow), from --cost, or is 1 on a grid of
 	addPointsFlag(cmd, &c.targets, "to", "a target, to which a path is traced; repeatable")
 	flags.BoolVar(&c.options.Backward, "backward", false, "measure towards the sources, not from them")
 	flags.BoolVar(&c.both, "both", false, "measure forward and backward, and draw them side by side")
-	c.metricFlags.add(cmd)
+	c.addMetricFlags(cmd)
 	flags.Var(funcFlag{kind: "D", set: func(text string) (err error) {
 		c.options.MaxDistance, err = strconv.ParseFloat(text, 64)
 		if err != nil || !(c.options.MaxDistance > 0) {
@@ -122,7 +122,7 @@ func (c *distanceCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	files.Reads(c.picturePath, c.costPath, c.driftXPath, c.driftYPath, c.sourceFile)
 	files.AddBinary("--field", c.field, func(w io.Writer) error { return found.writeField(w, c.double) })
-	files.AddBinary("--nearest", c.nearest, func(w io.Writer) error { return found.writeNearest(w) })
+	files.AddBinary("--nearest", c.nearest, found.writeNearest)
 	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, found.report) })
 	c.figure.declare(&files, func(style render.Style) (*render.Figure, error) { return render.Distances(found.scene, style) })
 	if err := files.Check(); err != nil {

@@ -29,7 +29,7 @@ type metricFlags struct {
 	read                   imageio.Options
 }
 
-func (f *metricFlags) add(cmd *cobra.Command) {
+func (f *metricFlags) addMetricFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(funcFlag{kind: "WHAT", initial: f.follow.String(), set: func(text string) (err error) {
 		f.follow, err = follow.ParseMode(text)
