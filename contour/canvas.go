@@ -21,14 +21,16 @@ type canvas struct {
 	ease             *raster.Grid
 	colours, texture *appearance.Palette
 	pins             []pin
-	contour          *convex.Solver
+	// sway, if set, is the hold that correcting marks have on each pixel.
+	sway    *raster.Grid
+	contour *convex.Solver
 }
 
 func (t *task) newCanvas(f frame) *canvas {
 	c := &canvas{task: t, frame: f, colour: opponentColours(t.picture.Window(f.rect, f.w, f.h)), pins: t.marks.within(f)}
 	parallel.Do(func() {
 		c.colours = appearance.NewPalette(c.colour, int(paletteSize), paletteSpread)
-		c.ease = boundaryEase(c.colour, edgeFall, edgeFloor, edgeLocal)
+		c.ease = boundaryEase(c.colour, edgeFall, edgeFloor, edgeLocal, edgeSpread)
 	}, func() {
 		c.contrast = contrastOf(c.colour)
 		c.texture = appearance.NewPalette(textureFeatures(c.colour), int(textureSize), paletteSpread)
@@ -49,12 +51,17 @@ type learning struct {
 	global, floor float64
 	// texture is the share of the evidence that comes from texture.
 	texture float64
+	// stray is as in appearance.Model.
+	stray float64
 }
 
 // evidence is the log of the odds that each pixel is object, by its looks.
 // Examples are positive on the object and negative off it.
 func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
 	examples = examples.Clone()
+	if c.sway != nil {
+		addScaled(examples, c.sway, swayExample)
+	}
 	for i, kind := range c.pins {
 		switch kind {
 		case onObject:
@@ -65,7 +72,7 @@ func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
 			examples.Pix[i] = 0
 		}
 	}
-	model := appearance.Model{Cell: max(c.size()/how.cells, minCell), Global: how.global, Floor: how.floor}
+	model := appearance.Model{Cell: max(c.size()/how.cells, minCell), Global: how.global, Floor: how.floor, Stray: how.stray}
 	sum, fromTexture := c.grid(), c.grid()
 	parallel.Do(
 		func() { c.colours.AddEvidence(sum, examples, model, 1-how.texture) },
@@ -77,12 +84,10 @@ func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
 
 // settle runs the convex contour from start, and returns its indicator.
 // The boundary's weight is given for a canvas of referencePixels.
-func (c *canvas) settle(start, evidence *raster.Grid, boundary, oneSided float64, looks *raster.Grid, iterations int) (*raster.Grid, error) {
+func (c *canvas) settle(start, evidence *raster.Grid, boundary float64, iterations int) (*raster.Grid, error) {
 	boundary *= c.Smooth * c.size() / math.Sqrt(referencePixels)
 	problem := convex.Problem{Weight: scaled(c.ease, boundary), Evidence: evidence.Clone(), DualStep: dualStep * boundary}
-	if oneSided != 0 {
-		addOneSided(problem, looks, oneSided)
-	}
+	addSway(problem.Evidence, c.sway, swayStrength)
 	pinEvidence(problem.Evidence, c.pins)
 	if c.contour == nil {
 		c.contour = convex.New(c.boundary, start)
@@ -90,27 +95,11 @@ func (c *canvas) settle(start, evidence *raster.Grid, boundary, oneSided float64
 		c.contour.Restart(start)
 	}
 	u, err := c.contour.Solve(c.ctx, problem, iterations)
-	if err == nil && c.Observe != nil {
-		c.Observe(State{Stage: StageContour, Region: c.extent(), Inside: u.Clone()})
+	if err != nil {
+		return nil, err
 	}
-	return u, err
-}
-
-// addOneSided makes a boundary cheaper where the object-like side is inside it,
-// and dearer where it is outside. That term is linear in the normal, so by the
-// divergence theorem it joins the evidence.
-func addOneSided(p convex.Problem, looks *raster.Grid, strength float64) {
-	likely := logistic(looks.Blur(oneSidedBlur), oneSidedSharp)
-	w, h, e := likely.W, likely.H, p.Evidence.Pix
-	for y := range h - 1 {
-		for i := y * w; i < (y+1)*w-1; i++ {
-			nx, ny := likely.Pix[i]-likely.Pix[i+1], likely.Pix[i]-likely.Pix[i+w]
-			scale := float32(strength) * p.Weight.Pix[i] / sqrt32(nx*nx+ny*ny+float32(oneSidedSoft*oneSidedSoft))
-			e[i] += scale * (nx + ny)
-			e[i+1] -= scale * nx
-			e[i+w] -= scale * ny
-		}
-	}
+	c.report(State{Stage: StageContour, Region: c.extent(), Inside: u})
+	return u, nil
 }
 
 func pinEvidence(evidence *raster.Grid, pins []pin) {

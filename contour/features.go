@@ -41,12 +41,13 @@ func squaredSteps(colour []*raster.Grid) *raster.Grid {
 // boundaryEase falls from 1 to floor as the step in colour outgrows the usual
 // one. local is how much of "usual" is taken from nearby, so that texture offers
 // no free boundaries and a faint edge on smooth ground is one.
-func boundaryEase(colour []*raster.Grid, fall, floor, local float64) *raster.Grid {
+func boundaryEase(colour []*raster.Grid, fall, floor, local, spread float64) *raster.Grid {
 	ease := squaredSteps(colour)
 	usual := mean(ease) + quietest
 	nearby := broadBlur(ease, edgeReach)
+	least := float32(spread) * variance(colour)
 	for i, step := range ease.Pix {
-		z := float32(fall) * step / (float32(1-local)*usual + float32(local)*nearby.Pix[i])
+		z := float32(fall) * step / (float32(1-local)*usual + float32(local)*nearby.Pix[i] + least)
 		ease.Pix[i] = float32(floor) + 1/((1+z/2)*(1+z/2))
 	}
 	return ease
@@ -83,4 +84,16 @@ func textureFeatures(colour []*raster.Grid) []*raster.Grid {
 		features = append(features, plane.Blur(textureBlur))
 	}
 	return features
+}
+
+// variance is the mean squared distance of the colours from their mean.
+func variance(colour []*raster.Grid) float32 {
+	total := 0.0
+	for _, plane := range colour {
+		middle := mean(plane)
+		for _, v := range plane.Pix {
+			total += float64((v - middle) * (v - middle))
+		}
+	}
+	return float32(total / float64(len(colour[0].Pix)))
 }

@@ -1,8 +1,12 @@
 package contour
 
 import (
-	"errors"
+	"cmp"
 	"image"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
@@ -15,27 +19,51 @@ type terrain struct {
 	flat float64
 	// change is the cost of crossing from background-like to object-like ground or back.
 	change float64
+	// ripple is the change a pixel below which it counts less and less, as mere texture.
+	ripple float64
 	// foreign is the cost of a step on ground that looks like the other class.
 	foreign float64
-	// edge is the cost of a step across the usual colour gradient, and grows as its square.
+	// edge is the cost of a step across the usual colour gradient. It grows faster than the gradient.
 	edge float64
 }
 
-// frontCost returns the cost for a front of the class whose probability is own.
-func (c *canvas) frontCost(own *raster.Grid, t terrain) *raster.Grid {
+// frontMetric returns the metric for a front of the class whose probability is
+// own. Its drift makes leaving that class dear, and coming back to it cheap.
+func (c *canvas) frontMetric(own *raster.Grid, t terrain) fastmarch.Metric {
 	cost := c.grid()
 	dx, dy := own.Gradient()
-	flat, change, foreign, edge := float32(t.flat), float32(t.change), float32(t.foreign), float32(t.edge)
+	flat, change, ripple, foreign, edge := float32(t.flat), float32(t.change), float32(t.ripple), float32(t.foreign), float32(t.edge)
+	strength := c.grid()
 	for i, p := range own.Pix {
-		z := c.contrast.Pix[i]
-		cost.Pix[i] = flat + change*sqrt32(dx.Pix[i]*dx.Pix[i]+dy.Pix[i]*dy.Pix[i]) + foreign*(1-p)*(1-p) + edge*z*z/(1+z*float32(edgeSaturation))
+		z, d := c.contrast.Pix[i], sqrt32(dx.Pix[i]*dx.Pix[i]+dy.Pix[i]*dy.Pix[i])
+		crossing := change * d * d / (d + ripple)
+		cost.Pix[i] = flat + crossing + foreign*(1-p)*(1-p) + edge*z*z/(1+z*float32(edgeSaturation))
+		strength.Pix[i] = float32(frontDrift) * crossing / cost.Pix[i]
 	}
-	return cost
+	return c.drifting(cost, dx, dy, strength)
 }
 
-// march returns the arrival times of a front from the given pixels, which must not be empty.
-func (c *canvas) march(cost *raster.Grid, sources []fastmarch.Source) (*raster.Grid, error) {
-	field, err := fastmarch.Solve(c.ctx, fastmarch.Metric{Shape: c.Shape, Cost: cost}, sources, fastmarch.Options{FirstOrder: true})
+// drifting returns the metric whose drift points along (dx, dy), and takes off
+// the given share of the most that the Wulff shape allows. It reuses dx and dy.
+func (c *canvas) drifting(cost, dx, dy, share *raster.Grid) fastmarch.Metric {
+	for i, s := range share.Pix {
+		var scale float32
+		if s > minDrift {
+			scale = s / float32(c.Shape.Dual(r2.Vec{X: float64(dx.Pix[i]), Y: float64(dy.Pix[i])}))
+		}
+		dx.Pix[i] *= scale
+		dy.Pix[i] *= scale
+	}
+	return fastmarch.Metric{Shape: c.Shape, Cost: cost, DriftX: dx, DriftY: dy}
+}
+
+// minDrift is the share below which a drift is not worth having.
+const minDrift = 0.01
+
+// march returns the arrival times of a front, in units that leave out the size of the Wulff shape.
+func (c *canvas) march(metric fastmarch.Metric, sources []fastmarch.Source) (*raster.Grid, error) {
+	metric.Cost = scaled(metric.Cost, c.boundary.Size())
+	field, err := fastmarch.Solve(c.ctx, metric, sources, fastmarch.Options{FirstOrder: true})
 	if err != nil {
 		return nil, err
 	}
@@ -44,13 +72,22 @@ func (c *canvas) march(cost *raster.Grid, sources []fastmarch.Source) (*raster.G
 
 // sourcesOn returns a source on each pixel of the set.
 func sourcesOn(set region.Set, start float64) []fastmarch.Source {
-	var sources []fastmarch.Source
+	sources := make([]fastmarch.Source, 0, set.Count())
 	for i, in := range set.In {
 		if in {
 			sources = append(sources, fastmarch.Source{At: vec(image.Pt(i%set.W, i/set.W)), Start: start})
 		}
 	}
 	return sources
+}
+
+// withRim adds the canvas's rim, which is likely but not surely background, to
+// the sure sources: it starts late, if there are any.
+func (c *canvas) withRim(sure []fastmarch.Source, late float64) []fastmarch.Source {
+	if len(sure) == 0 {
+		late = 0
+	}
+	return append(sure, sourcesOn(c.rim(), late)...)
 }
 
 // race sends fronts from the object and from the background, and returns by how
@@ -60,23 +97,46 @@ func (c *canvas) race(looks *raster.Grid, t terrain, object, background []fastma
 	var toObject, toBackground *raster.Grid
 	var objectErr, backgroundErr error
 	parallel.Do(
-		func() { toObject, objectErr = c.march(c.frontCost(likely, t), object) },
-		func() { toBackground, backgroundErr = c.march(c.frontCost(complement(likely), t), background) },
+		func() { toObject, objectErr = c.march(c.frontMetric(likely, t), object) },
+		func() { toBackground, backgroundErr = c.march(c.frontMetric(complement(likely), t), background) },
 	)
-	if err := errors.Join(objectErr, backgroundErr); err != nil {
+	if err := cmp.Or(objectErr, backgroundErr); err != nil {
 		return nil, err
-	}
-	if c.Observe != nil {
-		c.Observe(State{Stage: StageFronts, Region: c.extent(), Object: toObject, Background: toBackground})
 	}
 	lead := c.grid()
 	for i, a := range toObject.Pix {
-		a *= float32(objectHandicap)
+		a *= float32(strokeHandicap)
 		if b := toBackground.Pix[i]; a+b > 0 {
 			lead.Pix[i] = (b - a) / (b + a)
 		}
 	}
+	c.report(State{Stage: StageFronts, Region: c.extent(), Object: toObject, Background: toBackground})
 	return lead, nil
+}
+
+// invade returns the time that the background's front takes to each pixel. With
+// no rival to cancel it, a lopsided shape would only tilt those times, so they are
+// averaged with those of the reversed shape.
+func (c *canvas) invade(looks *raster.Grid, t terrain, sources []fastmarch.Source) (*raster.Grid, error) {
+	own := complement(logistic(looks.Blur(frontBlur), frontSharp))
+	times, err := c.march(c.frontMetric(own, t), sources)
+	if err != nil {
+		return nil, err
+	}
+	c.report(State{Stage: StageFronts, Region: c.extent(), Background: times})
+	if c.Shape.Symmetric() {
+		return times, nil
+	}
+	reversed, task := *c, *c.task
+	task.Shape, reversed.task = c.Shape.Reverse(), &task
+	back, err := reversed.march(reversed.frontMetric(own, t), sources)
+	if err != nil {
+		return nil, err
+	}
+	for i, time := range times.Pix {
+		back.Pix[i] = float32(math.Sqrt(float64(time) * float64(back.Pix[i])))
+	}
+	return back, nil
 }
 
 func complement(probability *raster.Grid) *raster.Grid {
@@ -87,14 +147,16 @@ func complement(probability *raster.Grid) *raster.Grid {
 	return out
 }
 
-// pinned returns the pixels whose pin is one of the kinds from..to.
-func (c *canvas) pinned(from, to pin) region.Set {
-	set := region.New(c.w, c.h)
-	for i, kind := range c.pins {
-		set.In[i] = kind >= from && kind <= to
+// pinned returns the pixels, in rows of w, whose pin is one of the kinds.
+func pinned(pins []pin, w int, kinds ...pin) region.Set {
+	set := region.New(w, len(pins)/w)
+	for i, kind := range pins {
+		set.In[i] = kind != free && slices.Contains(kinds, kind)
 	}
 	return set
 }
+
+func (c *canvas) pinned(kinds ...pin) region.Set { return pinned(c.pins, c.w, kinds...) }
 
 // rim returns the outermost pixels of the canvas.
 func (c *canvas) rim() region.Set {

@@ -86,3 +86,6 @@ func broadBlur(g *raster.Grid, sigma float64) *raster.Grid {
 	small := g.Resize(int(math.Ceil(float64(g.W)/shrink)), int(math.Ceil(float64(g.H)/shrink)))
 	return small.Blur(1).Resize(g.W, g.H)
 }
+
+// rootOf is the side of a square of the grid's area.
+func rootOf(g *raster.Grid) float64 { return math.Sqrt(float64(len(g.Pix))) }

@@ -22,6 +22,14 @@ const (
 	transparent
 )
 
+// sign is 1 on the object and -1 off it.
+func (p pin) sign() float32 {
+	if p == onObject {
+		return 1
+	}
+	return -1
+}
+
 // marks are the pixels that the user, or the picture's alpha, has decided.
 type marks struct {
 	w, h int
@@ -137,7 +145,7 @@ func (m *marks) placeSeeds(seeds []r2.Vec) error {
 }
 
 // within returns the pins of a frame's pixels. One that covers marks of both
-// kinds is left free, for a finer frame to settle.
+// kinds is object, until a finer frame tells them apart.
 func (m *marks) within(f frame) []pin {
 	pins := make([]pin, f.w*f.h)
 	if m.pins == nil {
@@ -157,7 +165,7 @@ func (m *marks) within(f frame) []pin {
 		sourceY := f.rect.Min.Y + (2*y+1)*f.rect.Dy()/(2*f.h)
 		for x, kind := range pins[y*f.w : (y+1)*f.w] {
 			if kind == both {
-				pins[y*f.w+x] = free
+				pins[y*f.w+x] = onObject
 			} else if kind == free && m.pins[sourceY*m.w+f.rect.Min.X+(2*x+1)*f.rect.Dx()/(2*f.w)] == transparent {
 				pins[y*f.w+x] = transparent
 			}

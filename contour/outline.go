@@ -2,29 +2,13 @@ package contour
 
 import (
 	"errors"
-	"math"
+	"image"
+	"slices"
 
-	"github.com/finsler/finsler/contour/internal/convex"
 	"github.com/finsler/finsler/contour/internal/region"
-	"github.com/finsler/finsler/raster"
 )
 
-// pulling says how an outline is pulled onto the boundary. Lengths are shares
-// of the root of the outline's area.
-type pulling struct {
-	learning
-	// trusted is the depth from which a pixel is a full example of its side.
-	trusted float64
-	// prior is the evidence that a pixel gains with each unit of depth, up to priorCap.
-	prior, priorCap float64
-	// reach is the farthest that the outline may move.
-	reach                    float64
-	boundary, oneSided, bias float64
-	partShare                float64
-	rounds, iterations       int
-	// anchors, if set, is minus the distance to points where the outline is known to be right.
-	anchors *raster.Grid
-}
+var errNothingEnclosed = errors.New("the rough outline encloses no pixel of the picture: draw it round the object, in the picture's pixels")
 
 // fromOutline pulls a rough outline onto the boundary.
 func (t *task) fromOutline(rings []Ring) (*draft, error) {
@@ -32,77 +16,88 @@ func (t *task) fromOutline(rings []Ring) (*draft, error) {
 	if box.Empty() {
 		return nil, errNothingEnclosed
 	}
-	c := t.newCanvas(frameOf(t.around(box.Union(t.marks.objectBounds), initMargin), initPixels))
+	c, err := t.newCorrectedCanvas(t.around(box, initMargin), initPixels)
+	if err != nil {
+		return nil, err
+	}
 	start := c.fill(rings)
 	if start.Count() == 0 {
 		return nil, errNothingEnclosed
 	}
 	inside, err := c.pull(start, pulling{
 		learning: learning{cells: initCells, global: initGlobal, floor: initFloor, texture: initTexture},
-		trusted:  initTrusted, prior: initPrior, priorCap: initPriorCap, reach: initReach, boundary: initBoundary, oneSided: initOneSided,
-		bias: initBias - 1, partShare: initPartShare, rounds: int(initRounds), iterations: int(initIterations),
-	})
+		prior:    initPrior, priorCap: initPriorCap, boundary: initBoundary, bias: initBias - 1, rounds: int(initRounds),
+	}, nil)
 	if err != nil {
 		return nil, err
 	}
-	return t.polish(c.draftOf(inside))
+	pulled := c.draftOf(inside)
+	if adrift := t.adrift(pulled); adrift > maxAdrift {
+		return c.rescue(pulled, adrift, start, box)
+	}
+	return pulled, nil
 }
 
-var errNothingEnclosed = errors.New("the rough outline encloses no pixel of the picture: draw it round the object, in the picture's pixels")
+// rescue handles an outline that was too far from the boundary to reach it, by
+// reading it as a stroke inside the object and as a box round it. Of those that
+// lie on edges much better than the pulled one, it takes the nearest to the start.
+func (c *canvas) rescue(pulled *draft, adrift float64, start region.Set, box image.Rectangle) (*draft, error) {
+	grown, err := c.withCoreMarked(start).fromStrokes()
+	if err != nil {
+		return nil, err
+	}
+	shrunk, err := c.fromBox(box)
+	if err != nil {
+		return nil, err
+	}
+	best, bestOverlap := pulled, 0.0
+	for _, d := range []*draft{grown, shrunk} {
+		if overlap := c.overlap(start, d); overlap > bestOverlap && c.adrift(d) < rescueGain*adrift {
+			best, bestOverlap = d, overlap
+		}
+	}
+	return best, nil
+}
 
-func (c *canvas) pull(inside region.Set, how pulling) (region.Set, error) {
-	size := math.Sqrt(float64(inside.Count()))
+// withCoreMarked returns the task with the deepest pixels of a region marked as object.
+func (c *canvas) withCoreMarked(inside region.Set) *task {
+	marked, copied := *c.task, *c.marks
+	copied.pins, marked.marks = slices.Clone(copied.pins), &copied
 	depth := inside.Depth()
-	prior := clamped(depth, how.prior/size, how.priorCap)
-	reach := float32(max(how.reach*size, 2))
-	for i, d := range depth.Pix {
-		prior.Pix[i] += float32(how.bias)
-		if how.anchors != nil {
-			z := how.anchors.Pix[i] / float32(anchorReach*size)
-			prior.Pix[i] += float32(anchorPull) * within(d/float32(anchorSoft), -1, 1) / (1 + z*z*z*z)
-		}
-		if d > reach {
-			prior.Pix[i] = convex.Pinned
-		} else if d < -reach {
-			prior.Pix[i] = -convex.Pinned
+	for i, in := range region.Above(depth, slices.Max(depth.Pix)/2).In {
+		if p := nearestPixel(c.toPicture(vec(image.Pt(i%c.w, i/c.w))), copied.w, copied.h); in && copied.at(p) == free {
+			copied.set(p, onObject)
 		}
 	}
-	for round := range how.rounds {
-		if round > 0 {
-			depth = inside.Depth()
-		}
-		looks := c.evidence(clamped(depth, 1/(how.trusted*size), 1), how.learning)
-		evidence := prior.Clone()
-		addScaled(evidence, looks, 1)
-		u, err := c.settle(inside.Indicator(), evidence, how.boundary, how.oneSided, looks, how.iterations)
-		if err != nil {
-			return inside, err
-		}
-		inside = c.tidy(region.Above(u, 0.5), looks, how.partShare)
-	}
-	return inside, nil
+	return &marked
 }
 
-// polish solves again close round the object, where the working pixels are finer.
-func (t *task) polish(d *draft) (*draft, error) {
-	set := labelled(d.labels)
-	if set.Count() == 0 || polishRounds < 1 {
-		return d, nil
+// overlap is the intersection over union of a region on the canvas and a draft.
+func (c *canvas) overlap(inside region.Set, d *draft) float64 {
+	other, both := labelled(d.labels), 0.0
+	for i, v := range c.carry(other.Indicator(), d.frame, c.all()).Pix {
+		if v > 0.5 && inside.In[i] {
+			both++
+		}
 	}
-	c := t.newCanvas(frameOf(t.around(d.covered(set.Bounds()), polishMargin).Intersect(d.limit.Inset(-minMargin)), polishPixels))
-	start := region.Above(c.carry(set.Indicator(), d.frame, c.all()), 0.5)
-	if start.Count() == 0 {
-		return d, nil
+	ratio := d.pixelSize() / c.pixelSize()
+	return both / (float64(inside.Count()) + float64(other.Count())*ratio*ratio - both)
+}
+
+// adrift is the share of a draft's outline that lies on no edge: where the
+// gradient is little more than is usual around it.
+func (t *task) adrift(d *draft) float64 {
+	colour := opponentColours(t.picture.Window(d.rect, d.w, d.h))
+	for k, plane := range colour {
+		colour[k] = plane.Blur(1)
 	}
-	inside, err := c.pull(start, pulling{
-		learning: learning{cells: polishCells, global: polishGlobal, floor: polishFloor, texture: polishTexture},
-		trusted:  polishTrusted, prior: polishPrior, priorCap: polishPriorCap, reach: polishReach, boundary: polishBoundary, oneSided: polishOneSided,
-		bias: polishBias - 1, partShare: polishPartShare, rounds: int(polishRounds), iterations: int(polishIterations),
-	})
-	if err != nil {
-		return nil, err
+	steps := squaredSteps(colour)
+	usual := float32(adriftLevel) * quantile(steps.Pix, 0.5, func(int) bool { return true })
+	outline, flat := labelled(d.labels).Outline(), 1.0
+	for _, i := range outline {
+		if steps.Pix[i] <= usual {
+			flat++
+		}
 	}
-	polished := c.draftOf(inside)
-	polished.limit = d.limit
-	return polished, nil
+	return flat / float64(len(outline)+1)
 }

@@ -8,7 +8,13 @@ import (
 // fromRim finds what stands out from the background at the picture's rim: the
 // pixels that a front from the rim is slow to reach, and those that look like them.
 func (t *task) fromRim() (*draft, error) {
-	c := t.newCanvas(frameOf(t.bounds, rimPixels))
+	c, err := t.newCorrectedCanvas(t.bounds, rimPixels)
+	if err != nil {
+		return nil, err
+	}
+	if !(variance(c.colour) > quietest) {
+		return c.draftOf(region.New(c.w, c.h)), nil
+	}
 	rim := c.rim()
 	how := learning{cells: rimCells, global: rimGlobal, floor: rimFloor, texture: rimTexture}
 	examples := c.grid()
@@ -19,14 +25,11 @@ func (t *task) fromRim() (*draft, error) {
 		}
 	}
 	looks := c.evidence(examples, how)
-	ground := terrain{flat: rimFlat, change: rimChange, foreign: rimForeign, edge: rimEdge}
+	ground := terrain{flat: rimFlat, change: rimChange, ripple: rimRipple, foreign: rimForeign, edge: rimEdge}
 	sources := append(sourcesOn(rim, 0), sourcesOn(c.pinned(offObject, transparent), 0)...)
-	far, err := c.march(c.frontCost(complement(logistic(looks.Blur(frontBlur), frontSharp)), ground), sources)
+	far, err := c.invade(looks, ground, sources)
 	if err != nil {
 		return nil, err
-	}
-	if c.Observe != nil {
-		c.Observe(State{Stage: StageFronts, Region: c.extent(), Background: far.Clone()})
 	}
 	level := float32(rimLevel) * splitLevel(far)
 	for i, d := range far.Pix {
@@ -41,7 +44,7 @@ func (t *task) fromRim() (*draft, error) {
 		looks = c.evidence(examples, how)
 		evidence := looks.Clone()
 		addScaled(evidence, far, rimFar)
-		u, err := c.settle(inside.Indicator(), evidence, rimBoundary, 0, looks, int(rimIterations))
+		u, err := c.settle(inside.Indicator(), evidence, rimBoundary, int(rimIterations))
 		if err != nil {
 			return nil, err
 		}

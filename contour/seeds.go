@@ -38,7 +38,7 @@ func (t *task) fromSeeds(seeds []r2.Vec) (*draft, error) {
 		return nil, err
 	}
 	// Objects in one corner of a large picture deserve a closer look.
-	if closer := frameOf(t.around(d.covered(labelled(d.labels).Bounds()), 0.5), pixels); closer.pixelSize() < d.pixelSize()/1.5 {
+	if closer := frameOf(t.around(d.objectBounds(), 0.5), pixels); closer.pixelSize() < d.pixelSize()/1.5 {
 		return t.growColony(closer)
 	}
 	return d, nil
@@ -65,7 +65,7 @@ func (t *task) growColony(f frame) (*draft, error) {
 		return nil, err
 	}
 	ground, tints := c.firstGround(arrival), c.seedTints()
-	ease := boundaryEase(c.smooth, seedFall, seedEaseFloor, edgeLocal)
+	ease := boundaryEase(c.smooth, seedFall, seedEaseFloor, edgeLocal, edgeSpread)
 	for round := range int(seedRounds) {
 		if round > 0 {
 			ground, tints = c.groundBetween(), c.meanTints(tints)
@@ -102,9 +102,7 @@ func (c *colony) shareOut(cost *raster.Grid, sources []fastmarch.Source) (*raste
 		}
 	}
 	arrival := field.Grid()
-	if c.Observe != nil {
-		c.Observe(State{Stage: StageFronts, Region: c.extent(), Object: arrival.Clone()})
-	}
+	c.report(State{Stage: StageFronts, Region: c.extent(), Object: arrival})
 	return arrival, nil
 }
 
@@ -206,11 +204,7 @@ func (c *colony) outline(coverage, ease *raster.Grid) error {
 		return err
 	}
 	c.inside = region.Above(u, 0.5)
-	for _, part := range c.inside.Parts() {
-		if !part.Any(func(i int) bool { return c.pins[i] == onObject }) {
-			part.Set(c.inside, false)
-		}
-	}
+	dropUnmarked(c.inside, c.pins)
 	typical := c.inside.Count() / len(c.seeds)
 	for _, hole := range c.inside.Complement().Parts() {
 		owner := c.owners.Pix[hole.Runs[0].From]
@@ -219,9 +213,7 @@ func (c *colony) outline(coverage, ease *raster.Grid) error {
 			hole.Set(c.inside, true)
 		}
 	}
-	if c.Observe != nil {
-		c.Observe(State{Stage: StageContour, Region: c.extent(), Inside: c.inside.Indicator()})
-	}
+	c.report(State{Stage: StageContour, Region: c.extent(), Inside: u})
 	return nil
 }
 

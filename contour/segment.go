@@ -171,3 +171,16 @@ func pixelsIn(box r2.Box) image.Rectangle {
 		Max: image.Pt(whole(math.Floor(box.Max.X)+1), whole(math.Floor(box.Max.Y)+1)),
 	}
 }
+
+// report gives the observer its own copy of a state.
+func (t *task) report(s State) {
+	if t.Observe == nil {
+		return
+	}
+	for _, g := range []**raster.Grid{&s.Object, &s.Background, &s.Inside} {
+		if *g != nil {
+			*g = (*g).Clone()
+		}
+	}
+	t.Observe(s)
+}

@@ -38,6 +38,9 @@ func (c *canvas) draftOf(inside region.Set) *draft {
 	return &draft{frame: c.frame, labels: labels, limit: c.bounds}
 }
 
+// objectBounds returns the picture's pixels that hold the objects.
+func (d *draft) objectBounds() image.Rectangle { return d.covered(labelled(d.labels).Bounds()) }
+
 // ownerOf returns the label that the picture's pixel p has if it is in an object.
 func (d *draft) ownerOf(p image.Point) uint16 {
 	if d.owners == nil {
@@ -50,7 +53,7 @@ func (t *task) sharpen(d *draft) (*raster.Labels, error) {
 	at, inside := d.frame, labelled(d.labels)
 	if size := d.pixelSize(); size > 1 && !inside.Bounds().Empty() {
 		rect := d.covered(inside.Bounds().Inset(-tileHalo)).Intersect(d.rect)
-		steps := int(math.Ceil(math.Log(size) / math.Log(maxSharpenStep)))
+		steps := max(1, int(math.Ceil(math.Log(size)/math.Log(maxSharpenStep))))
 		for _, l := range t.pyramid(rect, size, steps) {
 			finer, err := t.sharpenOn(l, inside, at)
 			if err != nil {
@@ -156,6 +159,7 @@ func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pi
 		// Pixels just clear of the band are the best examples of what it holds.
 		z := d / float32(band*sharpenTrusted)
 		examples.Pix[i] = z / (1 + z*z)
+		evidence.Pix[i] += float32(sharpenBias - 1)
 		if abs32(d) > float32(band) {
 			evidence.Pix[i] = d / abs32(d) * convex.Pinned
 		}
@@ -164,6 +168,6 @@ func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pi
 	appearance.NewPalette(colour, int(sharpenShades), sharpenSpread).AddEvidence(evidence, examples, model, 1)
 	pinEvidence(evidence, pins)
 	boundary := sharpenBoundary * t.Smooth
-	weight := scaled(boundaryEase(colour, sharpenFall, sharpenEaseFloor, edgeLocal), boundary)
+	weight := scaled(boundaryEase(colour, sharpenFall, sharpenEaseFloor, edgeLocal, sharpenEdgeSpread), boundary)
 	return convex.New(t.boundary, start).Solve(t.ctx, convex.Problem{Weight: weight, Evidence: evidence, DualStep: dualStep * boundary}, int(sharpenIterations))
 }

@@ -1,6 +1,7 @@
 package contour
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -19,13 +20,19 @@ const (
 // first: where that ring would disobey them, it is cut or added to.
 func (t *task) passThrough(result *Result, clicks []r2.Vec) {
 	ring := slices.MaxFunc(result.Objects[0].Rings, func(a, b Ring) int {
-		return int(math.Copysign(1, a.Area()-b.Area()))
+		return cmp.Compare(a.Area(), b.Area())
 	})
 	points := densified(ring)
 	for _, click := range clockwise(clicks) {
-		if t.marks.at(nearestPixel(click, t.marks.w, t.marks.h)) == free {
+		// A click on the outermost pixels means the picture's edge, if the ring is there already.
+		p := nearestPixel(click, t.marks.w, t.marks.h)
+		atEdge := !p.In(t.bounds.Inset(1)) && result.Objects[0].distanceTo(click) < 1
+		if t.marks.at(p) == free && !atEdge {
 			bendTo(points, click)
 		}
+	}
+	for i, p := range points {
+		points[i] = r2.Vec{X: min(max(p.X, -0.5), float64(t.bounds.Dx())-0.5), Y: min(max(p.Y, -0.5), float64(t.bounds.Dy())-0.5)}
 	}
 	ring = roundedRing(points)
 	if object := (Object{Label: 1, Rings: []Ring{ring}}); object.Valid() {
@@ -88,7 +95,7 @@ func bendTo(points []r2.Vec, click r2.Vec) {
 func roundedRing(points []r2.Vec) Ring {
 	const tries = 4
 	round := func(p r2.Vec) r2.Vec {
-		return r2.Vec{X: math.Round(p.X*stepsPerPixel)/stepsPerPixel + 0, Y: math.Round(p.Y*stepsPerPixel)/stepsPerPixel + 0}
+		return r2.Vec{X: math.Round(p.X*stepsPerPixel) / stepsPerPixel, Y: math.Round(p.Y*stepsPerPixel) / stepsPerPixel}
 	}
 	ring := Ring{Points: mapped(points, round)}
 	for try := 0; try < tries && !ring.Simple(); try++ {

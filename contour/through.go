@@ -6,7 +6,6 @@ package contour
 
 import (
 	"cmp"
-	"errors"
 	"image"
 	"math"
 	"slices"
@@ -21,36 +20,49 @@ import (
 
 func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
 	clicks = clockwise(clicks)
-	c := t.newCanvas(t.steadyFrame(pixelsIn(including(noBox(), clicks...)).Inset(-1).Union(t.marks.objectBounds)))
+	c, err := t.newCorrectedCanvas(t.steadyWindow(pixelsIn(including(noBox(), clicks...)).Inset(-1)), throughPixels)
+	if err != nil {
+		return nil, err
+	}
 	stops := mapped(clicks, c.fromPicture)
-	inside := c.enclosed(stops)
-	size := math.Sqrt(float64(inside.Count()) + 1)
-	how := learning{cells: throughCells, global: throughGlobal, floor: throughFloor, texture: throughTexture}
+	inside := c.enclosed(spline(stops))
 	for range int(throughRounds) {
-		looks := c.evidence(examplesOf(inside, throughTrusted*size), how)
-		path, err := c.closedGeodesic(c.boundaryMetric(looks), stops)
+		path, err := c.closedGeodesic(c.boundaryMetric(c.looksOfSides(inside)), stops)
 		if err != nil {
 			return nil, err
 		}
 		inside = c.enclosed(path)
-		if c.Observe != nil {
-			c.Observe(State{Stage: StageContour, Region: c.extent(), Inside: inside.Indicator()})
-		}
+		c.report(State{Stage: StageContour, Region: c.extent(), Inside: inside.Indicator()})
 	}
-	anchors := region.New(c.w, c.h)
-	for _, stop := range stops {
-		p := nearestPixel(stop, c.w, c.h)
-		anchors.In[p.Y*c.w+p.X] = true
-	}
-	inside, err := c.pull(inside, pulling{
+	// A shortest path cuts corners and limbs, which the region's evidence gives back.
+	pulled, err := c.pull(inside, pulling{
 		learning: learning{cells: afterCells, global: afterGlobal, floor: afterFloor, texture: afterTexture},
-		trusted:  afterTrusted, prior: afterPrior, priorCap: afterPriorCap, reach: afterReach, boundary: afterBoundary, oneSided: afterOneSided,
-		bias: afterBias - 1, partShare: 1, rounds: int(afterRounds), iterations: int(afterIterations), anchors: anchors.Depth(),
-	})
+		prior:    afterPrior, priorCap: afterPriorCap, boundary: afterBoundary, bias: afterBias - 1, rounds: int(afterRounds),
+	}, clicks)
 	if err != nil {
 		return nil, err
 	}
-	return c.draftOf(inside), nil
+	return c.draftOf(pulled), nil
+}
+
+// looksOfSides returns the evidence learnt from the two sides of an outline.
+func (c *canvas) looksOfSides(inside region.Set) *raster.Grid {
+	return c.evidence(examplesOf(inside, throughTrusted*rootArea(inside)), learning{cells: throughCells, global: throughGlobal, floor: throughFloor, texture: throughTexture})
+}
+
+// spline rounds a polygon through its own corners (Dyn, Levin and Gregory's four-point scheme).
+func spline(points []r2.Vec) []r2.Vec {
+	const halvings = 3
+	for range halvings {
+		n := len(points)
+		finer := make([]r2.Vec, 0, 2*n)
+		for i, p := range points {
+			ends, beyond := r2.Add(p, points[(i+1)%n]), r2.Add(points[(i+n-1)%n], points[(i+2)%n])
+			finer = append(finer, p, r2.Sub(r2.Scale(9.0/16, ends), r2.Scale(1.0/16, beyond)))
+		}
+		points = finer
+	}
+	return points
 }
 
 // clockwise gives the same list wherever the clicks start and whichever way they run.
@@ -65,14 +77,14 @@ func clockwise(clicks []r2.Vec) []r2.Vec {
 	return slices.Concat(clicks[first:], clicks[:first])
 }
 
-// steadyFrame is a frame round r that seldom changes when r changes a little,
+// steadyWindow is a window round r that seldom changes when r changes a little,
 // so that moving one click leaves the working picture as it was.
-func (t *task) steadyFrame(r image.Rectangle) frame {
+func (t *task) steadyWindow(r image.Rectangle) image.Rectangle {
 	size := math.Exp2(math.Round(2*math.Log2(float64(max(r.Dx(), r.Dy())))) / 2)
 	step, margin := max(int(size/8), 4), max(int(size*throughMargin), minMargin)
 	r = r.Inset(-margin).Intersect(t.bounds)
 	r = image.Rect(r.Min.X/step, r.Min.Y/step, (r.Max.X+step-1)/step, (r.Max.Y+step-1)/step)
-	return frameOf(image.Rectangle{Min: r.Min.Mul(step), Max: r.Max.Mul(step)}.Intersect(t.bounds), throughPixels)
+	return image.Rectangle{Min: r.Min.Mul(step), Max: r.Max.Mul(step)}.Intersect(t.bounds)
 }
 
 // enclosed returns the pixels inside a closed path on the canvas. A path on the
@@ -96,18 +108,14 @@ func (c *canvas) boundaryMetric(looks *raster.Grid) fastmarch.Metric {
 	likely := logistic(looks.Blur(throughBlur), throughSharp)
 	dx, dy := likely.Gradient()
 	c.addPictureEdge(likely, dx, dy)
-	metric := fastmarch.Metric{Shape: c.Shape, Cost: c.grid(), DriftX: c.grid(), DriftY: c.grid()}
+	cost, share := c.grid(), c.grid()
 	for i, contrast := range c.contrast.Pix {
-		along := r2.Vec{X: float64(dy.Pix[i]), Y: -float64(dx.Pix[i])}
-		change := math.Sqrt(r2.Norm2(along))
-		z := 1 + throughChange*change + throughEdge*float64(contrast) + throughBoth*change*float64(contrast)
-		metric.Cost.Pix[i] = float32(throughFlat + 1/(z*z))
-		if change > 0 {
-			drift := r2.Scale(throughDrift*change/(change+throughDriftSoft)/c.Shape.Dual(along), along)
-			metric.DriftX.Pix[i], metric.DriftY.Pix[i] = float32(drift.X), float32(drift.Y)
-		}
+		dx.Pix[i], dy.Pix[i] = dy.Pix[i], -dx.Pix[i]
+		change := sqrt32(dx.Pix[i]*dx.Pix[i] + dy.Pix[i]*dy.Pix[i])
+		z := 1 + float32(throughChange)*change + float32(throughEdge)*contrast + float32(throughBoth)*change*contrast
+		cost.Pix[i], share.Pix[i] = float32(throughFlat)+1/(z*z), float32(throughDrift)*change/(change+float32(throughDriftSoft))
 	}
-	return metric
+	return c.drifting(cost, dx, dy, share)
 }
 
 // addPictureEdge treats what lies beyond the picture as background, so that an
@@ -137,10 +145,7 @@ func (c *canvas) closedGeodesic(metric fastmarch.Metric, stops []r2.Vec) ([]r2.V
 	parallel.Each(len(stops), func(k int) {
 		legs[k], errs[k] = c.leg(metric, stops[k], stops[(k+1)%len(stops)])
 	})
-	if err := c.ctx.Err(); err != nil {
-		return nil, err
-	}
-	return slices.Concat(legs...), errors.Join(errs...)
+	return slices.Concat(legs...), cmp.Or(errs...)
 }
 
 // leg returns the geodesic between two stops, sought in a window round them.
@@ -148,7 +153,7 @@ func (c *canvas) leg(metric fastmarch.Metric, from, to r2.Vec) ([]r2.Vec, error)
 	detour := minMargin + int(throughDetour*r2.Norm(r2.Sub(to, from))+throughDetourSize*c.size())
 	window := pixelsIn(including(noBox(), from, to)).Inset(-detour).Intersect(c.all())
 	metric.Cost, metric.DriftX, metric.DriftY = metric.Cost.Crop(window), metric.DriftX.Crop(window), metric.DriftY.Crop(window)
-	local := func(p r2.Vec) r2.Vec { return onGrid(r2.Sub(p, vec(window.Min)), metric.Cost) }
+	local := func(p r2.Vec) r2.Vec { return onGrid(r2.Sub(p, vec(window.Min)), window.Dx(), window.Dy()) }
 	field, err := fastmarch.Solve(c.ctx, metric, []fastmarch.Source{{At: local(from)}}, fastmarch.Options{FirstOrder: true, Targets: []r2.Vec{local(to)}})
 	if err != nil {
 		return nil, err
@@ -157,7 +162,7 @@ func (c *canvas) leg(metric fastmarch.Metric, from, to r2.Vec) ([]r2.Vec, error)
 	return mapped(path, func(p r2.Vec) r2.Vec { return r2.Add(p, vec(window.Min)) }), err
 }
 
-// onGrid holds p among the grid's pixel centres.
-func onGrid(p r2.Vec, g *raster.Grid) r2.Vec {
-	return r2.Vec{X: min(max(p.X, 0), float64(g.W-1)), Y: min(max(p.Y, 0), float64(g.H-1))}
+// onGrid holds p among the pixel centres of a w by h grid.
+func onGrid(p r2.Vec, w, h int) r2.Vec {
+	return r2.Vec{X: min(max(p.X, 0), float64(w-1)), Y: min(max(p.Y, 0), float64(h-1))}
 }

@@ -10,3 +10,4 @@ const (
 	seedPixels      = 200_000
 	maxSeedPixels   = 4e6
 )
+const wirePixels = 160_000

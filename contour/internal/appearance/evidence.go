@@ -20,6 +20,8 @@ type Model struct {
 	// Floor is the probability of a shade that a class never showed, times the
 	// number of shades. It bounds the evidence.
 	Floor float64
+	// Stray is the share of the object's examples that are taken to be background in truth.
+	Stray float64
 }
 
 // lattice holds one value for each shade at each node.
@@ -39,10 +41,17 @@ func (p *Palette) AddEvidence(sum, examples *raster.Grid, m Model, gain float64)
 	object, background := p.count(examples, m.Cell)
 	p.normalise(object, m)
 	p.normalise(background, m)
-	for i, v := range object.values {
-		object.values[i] = float32(gain) * log(v/background.values[i])
+	floor, stray := float32(m.Floor)/float32(object.shades), float32(m.Stray)
+	for i, inside := range object.values {
+		outside := background.values[i]
+		object.values[i] = float32(gain) * log((positive(inside-stray*outside)+floor)/(outside+floor))
 	}
 	p.addInterpolated(sum, object, m.Cell)
+}
+
+func positive(v float32) float32 {
+	bits := math.Float32bits(v)
+	return math.Float32frombits(bits &^ uint32(int32(bits)>>31))
 }
 
 // log is the natural logarithm to within 1e-4, several times faster than math.Log.
@@ -98,10 +107,9 @@ func (p *Palette) normalise(l lattice, m Model) {
 		}
 		total, squares = total+atNode, squares+atNode*atNode
 	}
-	floor := float32(m.Floor) / float32(l.shades)
 	if !(squares > 0) { // nothing is known of this class: every shade is as likely
 		for i := range l.values {
-			l.values[i] = floor + 1/float32(l.shades)
+			l.values[i] = 1 / float32(l.shades)
 		}
 		return
 	}
@@ -118,7 +126,7 @@ func (p *Palette) normalise(l lattice, m Model) {
 		}
 		scale := 1 / sum
 		for shade, count := range counts {
-			counts[shade] = (count+global[shade])*scale + floor
+			counts[shade] = (count + global[shade]) * scale
 		}
 	}
 }

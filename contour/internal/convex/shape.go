@@ -21,8 +21,10 @@ type Shape struct {
 	stretch float64
 
 	// Any other shape is general divided by size, and holds the disc of radius inner.
-	general     *wulff.Shape
-	size, inner float64
+	general *wulff.Shape
+	inner   float64
+
+	size float64
 }
 
 // NewShape prepares w.
@@ -44,10 +46,13 @@ func NewShape(w wulff.Shape) *Shape {
 	det := xx*yy - xy*xy
 	centre := r2.Vec{X: (xy*linear.Y - yy*linear.X) / det, Y: (xy*linear.X - xx*linear.Y) / det}
 	scale := (1 - r2.Dot(linear, centre)) / (det * size * size)
-	s := &Shape{centre: r2.Scale(1/size, centre), spreadXX: yy * scale, spreadXY: -xy * scale, spreadYY: xx * scale}
+	s := &Shape{size: size, centre: r2.Scale(1/size, centre), spreadXX: yy * scale, spreadXY: -xy * scale, spreadYY: xx * scale}
 	s.stretch = (s.spreadXX+s.spreadYY)/2 + math.Hypot((s.spreadXX-s.spreadYY)/2, s.spreadXY)
 	return s
 }
+
+// Size is the mean radius that W had before it was scaled.
+func (s *Shape) Size() float64 { return s.size }
 
 // ellipseMetric is read by the assembly: keep the order of its fields.
 type ellipseMetric struct {

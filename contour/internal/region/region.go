@@ -64,12 +64,18 @@ func (s Set) Bounds() image.Rectangle {
 	return bounds
 }
 
-// OnBorder reports whether pixel (x,y) has a side neighbour that differs from it.
-func (s Set) OnBorder(x, y int) bool {
-	i := y*s.W + x
-	in := s.In[i]
-	return x > 0 && s.In[i-1] != in || x+1 < s.W && s.In[i+1] != in ||
-		y > 0 && s.In[i-s.W] != in || y+1 < s.H && s.In[i+s.W] != in
+// Outline returns the index of each pixel that differs from the next one across or down.
+func (s Set) Outline() []int {
+	var outline []int
+	for y := range s.H {
+		row, below := s.In[y*s.W:(y+1)*s.W], s.In[min(y+1, s.H-1)*s.W:][:s.W]
+		for x, in := range row {
+			if in != below[x] || in != row[min(x+1, len(row)-1)] {
+				outline = append(outline, y*s.W+x)
+			}
+		}
+	}
+	return outline
 }
 
 func (s Set) eachRun(visit func(y, from, to int)) {
