@@ -131,7 +131,6 @@ func centresOfMatches(ctx context.Context, shape wulff.Shape, matched [][]r2.Vec
 		if err != nil {
 			return nil, err
 		}
-		e.breakTies(t, true)
 		centres[i] = e.outward(t.last.at)
 	}
 	return centres, nil

@@ -48,8 +48,8 @@ type Geometry struct {
 // Options adjust the search. The zero value suits almost every use.
 type Options struct {
 	Solver Solver
-	// MaxIterations bounds the solver's steps. 0 means 1000 for Newton and
-	// 200000 for Paper and Flow.
+	// MaxIterations bounds the solver's steps. 0 means 1000 for Newton, and for
+	// Paper and Flow as many as take a few seconds.
 	MaxIterations int
 	// Within, if set, confines centres on a grid to where it returns true. It
 	// may be called from two goroutines at once.

@@ -133,7 +133,7 @@ func (e *energy) paper(ctx context.Context, start survey, limit int, g Guarantee
 
 // meanPower returns the weighted mean of (rho/M)^exponent at a point off the samples.
 func (e *energy) meanPower(s survey, exponent float64) float64 {
-	e.passes++
+	e.visits += len(e.points)
 	sum := 0.0
 	e.eachDistance(s.at, func(k int, rho float64) { sum += e.weights[k] * power(rho/s.spread, exponent) })
 	return sum
@@ -172,7 +172,7 @@ func (e *energy) flow(ctx context.Context, start survey, limit int) (*trail, err
 			return r2.Scale(min(1, tolerance/r2.Norm(move)), move)
 		}
 		if duration == 0 {
-			duration = min(tolerance, s.gap) / r2.Norm(velocity)
+			duration = tolerance / r2.Norm(velocity)
 		} else {
 			// Euler's error in the last step is half of it times the change of velocity.
 			lastError := duration * distance(velocity, lastVelocity) / 2

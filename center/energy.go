@@ -26,7 +26,7 @@ type energy struct {
 	p     float64
 	// terrain is nil in the flat geometry.
 	terrain terrain
-	passes  int
+	visits  int // of samples, by a solver
 }
 
 // terrain bends the flat distance: rho(x, sample k) = factor(k) * F(z_k - x).
@@ -82,7 +82,7 @@ func power(x, exponent float64) float64 {
 
 // survey makes one pass. Distances are taken relative to the longest so far.
 func (e *energy) survey(x r2.Vec) survey {
-	e.passes++
+	e.visits += len(e.points)
 	s := survey{at: x, nearest: -1, gap: math.Inf(1)}
 	if e.terrain != nil && !e.terrain.moveTo(x) {
 		s.spread = math.Inf(1)

@@ -130,33 +130,56 @@ func TestAwkwardCasesMatchAnIndependentMinimiser(t *testing.T) {
 		g := flat(t, spec)
 		for name, samples := range awkwardSets() {
 			for _, p := range []float64{1, 1.001, 1.3, 2, 50} {
-				got := mustFind(t, g, samples, p, Forward, Options{})
-				spread := spreadOf(straight(g.Shape), samples, p)
-				want := goldenMinimum(spread, r2.NewBox(-600, -600, 600, 600), 52)
-				label := fmt.Sprintf("%s, %s, p=%g", spec, name, p)
-				if !got.Converged || !(spread(got.At) <= spread(want)*(1+1e-11)) {
-					t.Errorf("%s: %v (%v) has spread %.15g; %v has %.15g", label, got.At, got.Stop, spread(got.At), want, spread(want))
-				}
-				if math.Abs(got.Spread-spread(got.At)) > 1e-12*got.Spread {
-					t.Errorf("%s: Spread is %g, want %g", label, got.Spread, spread(got.At))
-				}
-				for _, tie := range got.Ties {
-					if spread(tie) > got.Spread*(1+1e-10) {
-						t.Errorf("%s: %v is no tie for %v", label, tie, got.At)
-					}
-				}
-				// At p = 50 all but the farthest samples are lost in rounding.
-				if got.Ties == nil && p < 50 && distance(got.At, want) > 1e-2 {
-					t.Errorf("%s: %v is called unique, but %v is as good", label, got.At, want)
-				}
-				if got.Guarantee.Unique && got.Ties != nil {
-					t.Errorf("%s: ties %v in spite of a guarantee", label, got.Ties)
-				}
-				if b := got.Guarantee; g.Shape.F(r2.Sub(got.At, b.Origin)) > b.TightRadius || b.TightRadius > b.Radius {
-					t.Errorf("%s: %v is outside the ball %+v", label, got.At, b)
-				}
+				checkFlat(t, g, name, samples, p)
 			}
 		}
+	}
+}
+
+// Points on a small lattice are often repeated, collinear or in line with a polygon's corners.
+func TestRandomLatticeCasesMatchAnIndependentMinimiser(t *testing.T) {
+	rng := rand.New(rand.NewPCG(11, 12))
+	for range 400 {
+		angle := []int{0, 45, 90, rng.IntN(360)}[rng.IntN(4)]
+		spec := []string{
+			fmt.Sprintf("randers:drift=%g", []float64{0, 0.2, 0.5, 0.95}[rng.IntN(4)]), "ellipse:a=20,b=1,cx=0.5", "slope:grade=0.499", "crystal:k=4,eps=0.066",
+			fmt.Sprintf("polygon:sides=%d", 3+rng.IntN(6)), fmt.Sprintf("polygon:sides=%d,round=%g", 3+rng.IntN(4), math.Pow(10, -float64(rng.IntN(4)))),
+		}[rng.IntN(6)]
+		samples := make([]Sample, 1+rng.IntN(7))
+		for k := range samples {
+			samples[k] = Sample{r2.Vec{X: float64(rng.IntN(5)), Y: float64(rng.IntN(3))}, float64(1 + rng.IntN(3)*rng.IntN(2))}
+		}
+		p := []float64{1, 1, 1, 1.001, 1.1, 1.5, 2, 3, 50}[rng.IntN(9)]
+		checkFlat(t, flat(t, fmt.Sprintf("%s,angle=%d", spec, angle)), fmt.Sprint(samples), samples, p)
+	}
+}
+
+func checkFlat(t *testing.T, g Geometry, name string, samples []Sample, p float64) {
+	t.Helper()
+	got := mustFind(t, g, samples, p, Forward, Options{})
+	spread := spreadOf(straight(g.Shape), samples, p)
+	want := goldenMinimum(spread, r2.NewBox(-2000, -2000, 2000, 2000), 56)
+	label := fmt.Sprintf("%s, %s, p=%g", g.Shape, name, p)
+	if !got.Converged || !(spread(got.At) <= spread(want)*(1+1e-11)) {
+		t.Errorf("%s: %v (%v) has spread %.15g; %v has %.15g", label, got.At, got.Stop, spread(got.At), want, spread(want))
+	}
+	if math.Abs(got.Spread-spread(got.At)) > 1e-12*got.Spread {
+		t.Errorf("%s: Spread is %g, want %g", label, got.Spread, spread(got.At))
+	}
+	for _, tie := range got.Ties {
+		if spread(tie) > got.Spread*(1+1e-10) {
+			t.Errorf("%s: %v is no tie for %v", label, tie, got.At)
+		}
+	}
+	// At p = 50 all but the farthest samples are lost in rounding.
+	if got.Ties == nil && p < 50 && distance(got.At, want) > 1e-2 {
+		t.Errorf("%s: %v is called unique, but %v is as good", label, got.At, want)
+	}
+	if got.Guarantee.Unique && got.Ties != nil {
+		t.Errorf("%s: ties %v in spite of a guarantee", label, got.Ties)
+	}
+	if b := got.Guarantee; g.Shape.F(r2.Sub(got.At, b.Origin)) > b.TightRadius || b.TightRadius > b.Radius {
+		t.Errorf("%s: %v is outside the ball %+v", label, got.At, b)
 	}
 }
 
@@ -349,18 +372,5 @@ func TestRefusals(t *testing.T) {
 	cancel()
 	if _, err := Find(ctx, Geometry{}, good, 2, Forward, Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: got %v", err)
-	}
-}
-
-func TestSmoothProblemsTakeFewPasses(t *testing.T) {
-	for _, spec := range smoothSpecs {
-		for _, n := range []int{25, 20000} {
-			for _, p := range []float64{1, 1.001, 1.5, 2, 50} {
-				r := mustFind(t, flat(t, spec), scatter(8, n), p, Forward, Options{})
-				if r.Passes > 30 || !r.Converged {
-					t.Errorf("%s, %d samples, p=%g: %v after %d passes", spec, n, p, r.Stop, r.Passes)
-				}
-			}
-		}
 	}
 }

@@ -5,7 +5,8 @@ package center
 // hollows are the starts. Each is refined by a trust-region method: minimise the
 // atlas's model, solve from the new point, and correct the model there. The
 // model is minimised by Nelder and Mead's method, which minds neither creases
-// nor walls. A centre takes about seven solves, and none if the atlas is exact.
+// nor walls. A centre takes about four solves on a smooth cost and a dozen on a
+// photograph, and none if the atlas is exact.
 
 import (
 	"cmp"
@@ -22,8 +23,9 @@ const (
 	// latticeNodes is about how many points the search over the whole grid visits.
 	latticeNodes = 160 * 160
 	// At most maxStarts hollows are tried, whose rough spread is within startMargin
-	// of the lowest. Those whose true spread is within refineMargin are refined.
-	maxStarts, startMargin, refineMargin = 6, 1.2, 1.02
+	// of the lowest. Of these at most maxRefined are refined, whose true spread is
+	// within refineMargin.
+	maxStarts, startMargin, maxRefined, refineMargin = 5, 1.2, 2, 1.01
 	// samePlace is the distance in pixels within which two minima are one.
 	samePlace = 2
 	// A refinement ends with a step of under lastStep pixels, whose own error is a
@@ -154,16 +156,16 @@ func (a *atlas) hollows(ctx context.Context, e *energy) []hollow {
 }
 
 // search returns the lowest hollow and its ties, and leaves the model corrected there.
-func (a *atlas) search(ctx context.Context, e *energy, limit int) (*trail, []r2.Vec, error) {
+func (a *atlas) search(ctx context.Context, e *energy, limit int) (*trail, error) {
 	found := a.hollows(ctx, e)
 	if !a.exact {
 		var err error
 		if found, err = a.refineAll(ctx, e, found, limit); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 	if len(found) == 0 {
-		return nil, nil, cmp.Or(ctx.Err(), errors.New("no allowed point reaches the samples: allow more of the grid"))
+		return nil, cmp.Or(ctx.Err(), errors.New("no allowed point reaches the samples: allow more of the grid"))
 	}
 	slices.SortStableFunc(found, lowest)
 	best := found[0]
@@ -171,13 +173,13 @@ func (a *atlas) search(ctx context.Context, e *energy, limit int) (*trail, []r2.
 	if e.holds(best.last) {
 		best.stop = AtSample
 	}
-	ties := e.levelAround(best.last)
+	best.ties = e.levelAround(best.last)
 	for _, h := range found[1:] {
 		if h.last.spread <= best.last.spread*(1+gridTie) && distance(h.last.at, best.last.at) > samePlace {
-			ties = append(ties, h.last.at)
+			best.ties = append(best.ties, h.last.at)
 		}
 	}
-	return best.trail, ties, ctx.Err()
+	return best.trail, ctx.Err()
 }
 
 // refineAll sounds each hollow, and refines those that may turn out lowest.
@@ -194,7 +196,8 @@ func (a *atlas) refineAll(ctx context.Context, e *energy, rough []hollow, limit 
 	}
 	slices.SortStableFunc(found, lowest)
 	for k := range found {
-		if found[k].last.spread > refineMargin*found[0].last.spread {
+		// A rival is refined if it could win by gaining as much as the first did.
+		if first := found[0]; k > 0 && (k == maxRefined || found[k].last.spread > refineMargin*first.path[0].spread) {
 			return found[:k], nil
 		}
 		if err := a.refine(ctx, e, &found[k], limit); err != nil {
@@ -242,9 +245,9 @@ func (a *atlas) refine(ctx context.Context, e *energy, h *hollow, limit int) err
 			}
 			continue
 		}
-		rates := h.anchor.rates
+		rates, slight := h.anchor.rates, s.spread > h.last.spread*(1-solveNoise)
 		h.anchor = anchor
-		if h.end(s, OutOfSteps); length < lastStep {
+		if h.end(s, OutOfSteps); length < lastStep || (slight && length < 3*lastStep) {
 			anchor.rates, a.anchor = rates, anchor
 			h.end(e.survey(s.at), Stationary)
 			h.steps++

@@ -83,7 +83,7 @@ func (s *side) trace(ctx context.Context, asked []float64, last float64, known [
 			curve = append(curve, known[2*k].At)
 			continue
 		}
-		t, _, err := s.solve(ctx, s.energy(p), Newton)
+		t, err := s.solve(ctx, s.energy(p), Newton)
 		if err != nil {
 			return nil, err
 		}

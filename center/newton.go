@@ -5,7 +5,8 @@ package center
 // half-plane. A Newton step is taken if it stays in the polygon that is left and
 // such steps are making progress. Otherwise the polygon's centroid is tried,
 // which removes at least 4/9 of its area (Grünbaum, 1960) whatever creases the
-// energy has. A smooth problem takes under ten passes, a creased one about 100.
+// energy has. A smooth problem takes under ten passes, a creased one about 100,
+// most of which are over a few merged samples if there are many.
 
 import (
 	"context"
@@ -39,28 +40,44 @@ type newtonSearch struct {
 	suspect    int // the sample that has been nearest for streak passes
 	streak     int
 	tested     map[int]bool
+	// mergedAt is the region's diameter when samples were last merged, or 0.
+	mergedAt float64
 }
 
+// newton ends amid the minimisers, if there are several.
 func (e *energy) newton(ctx context.Context, limit int) (*trail, error) {
 	n := newtonSearch{energy: e, best: e.survey(e.mean), leastSlope: math.Inf(1), tested: map[int]bool{}}
 	// By Jensen's inequality, F(mean - x) <= M(x) <= M(mean) at a minimiser x.
 	reach := func(x, y float64) float64 { return 1.5 * n.best.spread * e.shape.Dual(r2.Vec{X: -x, Y: -y}) }
 	n.region = r2.NewBox(e.mean.X-reach(-1, 0), e.mean.Y-reach(0, -1), e.mean.X+reach(1, 0), e.mean.Y+reach(0, 1)).Vertices()
-	t := newTrail(n.best)
+	t, all := newTrail(n.best), e.cloud
+	end := func(s survey, stop Stop) *trail {
+		if stop.converged() {
+			var middle r2.Vec
+			if t.ties, middle = e.ties(s); middle != s.at {
+				s, stop = e.survey(middle), Stationary
+			}
+		}
+		if e.cloud != all {
+			e.cloud = all
+			s = e.survey(s.at)
+		}
+		return t.end(s, stop)
+	}
 	for latest := n.best; ; t.steps++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if n.learn(latest) && t.steps > 0 {
+		if n.learn(latest) && e.cloud == all {
 			t.add(latest)
 		}
 		if stop, done := n.finished(); done {
-			t.pinned = n.region.diameter() < 1e3*settledStep
-			return t.end(n.settle(stop)), nil
+			return end(n.settle(stop)), nil
 		}
 		if t.steps >= limit {
-			return t.end(n.best, OutOfSteps), nil
+			return end(n.best, OutOfSteps), nil
 		}
+		n.mergeSettled()
 		latest = e.survey(n.propose())
 	}
 }

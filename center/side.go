@@ -11,8 +11,13 @@ import (
 	"github.com/finsler/finsler/wulff"
 )
 
-// The default bounds on a solver's steps.
-const newtonLimit, descentLimit = 1000, 200_000
+const (
+	// The default bounds on a solver's steps.
+	newtonLimit, flowLimit = 1000, 20_000
+	// Paper needs steps in proportion to (C D)², so it is bounded by its work: visits
+	// to samples, counting stepOverhead more for each step.
+	descentVisits, stepOverhead = 50_000_000, 10
+)
 
 // side is the problem for one direction. A backward centre is the forward one
 // under the reversed shape, so nothing beyond this file knows the difference.
@@ -64,80 +69,65 @@ func (s *side) find(ctx context.Context, p float64) (Result, error) {
 		r.Note = "the " + r.Solver.String() + " solver needs a smooth, strictly convex shape, and this one has straight edges; newton ran in its place"
 		r.Solver = Newton
 	}
-	t, ties, err := s.solve(ctx, e, r.Solver)
+	t, err := s.solve(ctx, e, r.Solver)
 	if err != nil {
 		return Result{}, err
 	}
-	s.report(&r, t, ties)
+	s.report(&r, t)
 	if s.atlas != nil {
 		r.Solves, s.atlas.solves, s.atlas.anchor = s.atlas.solves, 0, nil
 	}
-	r.Passes, r.Guarantee = e.passes, s.ball.judge(e, s.walled)
+	r.Passes, r.Guarantee = (e.visits+len(s.points)-1)/len(s.points), s.ball.judge(e, s.walled)
 	return r, nil
 }
 
-// solve returns a solver's trail, and the other minimisers.
-func (s *side) solve(ctx context.Context, e *energy, solver Solver) (*trail, []r2.Vec, error) {
+func (s *side) solve(ctx context.Context, e *energy, solver Solver) (*trail, error) {
 	limit := cmp.Or(s.options.MaxIterations, newtonLimit)
-	if s.atlas != nil {
+	switch {
+	case s.atlas != nil:
 		return s.solveOnGrid(ctx, e, solver, limit)
+	case solver == Newton:
+		return e.newton(ctx, limit)
 	}
-	var t *trail
-	var err error
-	if solver == Newton {
-		t, err = e.newton(ctx, limit)
-	} else {
-		t, err = s.descend(ctx, e, solver, e.mean)
+	t, err := s.descend(ctx, e, solver, e.mean)
+	if err == nil && t.stop.converged() {
+		t.ties, _ = e.ties(t.last)
 	}
-	if err != nil {
-		return nil, nil, err
-	}
-	return t, e.breakTies(t, solver == Newton), nil
+	return t, err
 }
 
 // solveOnGrid lets Paper and Flow, which only go downhill, start in the lowest
 // hollow, on the model that the search has corrected there.
-func (s *side) solveOnGrid(ctx context.Context, e *energy, solver Solver, limit int) (*trail, []r2.Vec, error) {
-	found, ties, err := s.atlas.search(ctx, e, limit)
+func (s *side) solveOnGrid(ctx context.Context, e *energy, solver Solver, limit int) (*trail, error) {
+	found, err := s.atlas.search(ctx, e, limit)
 	if err != nil || solver == Newton {
-		return found, ties, err
+		return found, err
 	}
 	t, err := s.descend(ctx, e, solver, found.path[0].at)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if !t.stop.converged() && distance(t.last.at, found.last.at) < noStep {
 		t.stop = Enclosed // on a crease, where the slope does not vanish
 	}
-	return t, ties, nil
+	t.ties = found.ties
+	return t, nil
 }
 
 func (s *side) descend(ctx context.Context, e *energy, solver Solver, from r2.Vec) (*trail, error) {
-	limit := cmp.Or(s.options.MaxIterations, descentLimit)
+	limit := cmp.Or(s.options.MaxIterations, max(descentVisits/(len(s.points)+stepOverhead), newtonLimit))
 	if solver == Paper {
 		return e.paper(ctx, e.survey(from), limit, s.ball)
 	}
-	return e.flow(ctx, e.survey(from), limit)
-}
-
-// breakTies returns other minimisers. If told to, it ends the trail amid them.
-func (e *energy) breakTies(t *trail, move bool) []r2.Vec {
-	if t.pinned || !t.stop.converged() {
-		return nil
-	}
-	ends, middle := e.ties(t.last)
-	if move && middle != t.last.at {
-		t.end(e.survey(middle), Stationary)
-	}
-	return ends
+	return e.flow(ctx, e.survey(from), cmp.Or(s.options.MaxIterations, min(limit, flowLimit)))
 }
 
 // report writes a trail into r, in the caller's coordinates.
-func (s *side) report(r *Result, t *trail, ties []r2.Vec) {
+func (s *side) report(r *Result, t *trail) {
 	for _, at := range t.path {
 		r.Path = append(r.Path, Step{At: s.outward(at.at), Energy: math.Pow(at.spread*s.scale, r.P)})
 	}
-	for _, tie := range ties {
+	for _, tie := range t.ties {
 		r.Ties = append(r.Ties, s.outward(tie))
 	}
 	last := r.Path[len(r.Path)-1]

@@ -52,6 +52,7 @@ func (e *energy) tieDirections(s survey) []r2.Vec {
 func (e *energy) level(x, d r2.Vec) bool {
 	tolerance, slope := levelSlope*(e.shape.F(d)+e.shape.F(opposite(d))), 0.0
 	for k, z := range e.points {
+		e.visits++
 		_, gradient, _ := e.shape.Derivatives(r2.Sub(z, x))
 		rate := r2.Dot(gradient, d)
 		if e.p > 1 && math.Abs(rate) > tolerance {
@@ -71,7 +72,7 @@ func (e *energy) levelRun(x, d r2.Vec, least float64) float64 {
 	for e.level(step(x, hi, d), d) && hi < 1/resolution {
 		hi *= 2
 	}
-	for range 48 {
+	for hi-lo > least*shortestTie && hi-lo > resolution*hi {
 		if t := (lo + hi) / 2; e.level(step(x, t, d), d) {
 			lo = t
 		} else {

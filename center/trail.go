@@ -1,5 +1,7 @@
 package center
 
+import "gonum.org/v1/gonum/spatial/r2"
+
 // maxPath is the most points that a solver's path keeps.
 const maxPath = 512
 
@@ -10,10 +12,9 @@ type trail struct {
 	steps        int
 	last         survey
 	stop         Stop
-	// pinned says that the solver has shown all minimisers to be at last.
-	pinned bool
-	note   string
-	bound  float64 // C_H
+	ties         []r2.Vec // other minimisers
+	note         string
+	bound        float64 // C_H
 }
 
 func newTrail(start survey) *trail { return &trail{path: []survey{start}, stride: 1} }

@@ -72,7 +72,7 @@ Travel is in straight lines, or along geodesics with --cost or --image.`,
 	flags.Var(funcFlag{kind: "newton|paper|flow", initial: center.Newton.String(), set: func(text string) error {
 		return c.options.Solver.UnmarshalText([]byte(text))
 	}}, "solver", "the fast default, the paper's fixed step, or the gradient flow")
-	flags.IntVar(&c.options.MaxIterations, "max-iterations", 0, "stop a solver after `N` steps (default 1000 for newton, else 200000)")
+	flags.IntVar(&c.options.MaxIterations, "max-iterations", 0, "stop a solver after `N` steps (default: a few seconds' worth)")
 	flags.IntVar(&c.label, "label", 0, "take only object `N` of a result or mask (default all)")
 	flags.Var(fileFlag(&c.json), "json", "write the centres, paths and guarantees as JSON; - is standard output")
 	c.figure = addFigureFlags(cmd, "the energies, the solver's paths and the centres as p grows")
