@@ -17,6 +17,8 @@ const (
 	shortestTie = 1e-6
 	// levelSlope is the slope, relative to the cost of the step, that counts as none.
 	levelSlope = 1e-12
+	// clearAngle, in radians, is surely not a move straight at a sample.
+	clearAngle = 1e-3
 )
 
 // tieDirections returns the unit vectors, up to sign, along which the energy may be level.
@@ -53,9 +55,10 @@ func (e *energy) level(x, d r2.Vec) bool {
 	tolerance, slope := levelSlope*(e.shape.F(d)+e.shape.F(opposite(d))), 0.0
 	for k, z := range e.points {
 		e.visits++
-		_, gradient, _ := e.shape.Derivatives(r2.Sub(z, x))
-		rate := r2.Dot(gradient, d)
-		if e.p > 1 && math.Abs(rate) > tolerance {
+		v := r2.Sub(z, x)
+		_, gradient, bend := e.shape.Derivatives(v)
+		rate, curved := r2.Dot(gradient, d), bend > 0 && math.Abs(r2.Cross(v, d)) > clearAngle*r2.Norm(v)
+		if curved || (e.p > 1 && math.Abs(rate) > tolerance) {
 			return false
 		}
 		slope += e.weights[k] * rate

@@ -214,7 +214,11 @@ func (d *centerDrawing) curvePanel() block {
 	bounds := boundsOf(l.Curves[:]...)
 	bounds = boundsOf(boxRing(bounds), boxRing(squareAround(bounds.Center(), 0.02*longerSide(l.View))))
 	last := "p = " + numberText(l.LastPower, 4)
-	return headed("The centres from p = 1 to "+last, chart(fitView(bounds, d.size, 0.16), d.size, func(p panel) {
+	view := fitView(bounds, d.size, 0.2)
+	if d.ground != nil {
+		view = slidInto(l.View, view)
+	}
+	return headed("The centres from p = 1 to "+last, chart(view, d.size, func(p panel) {
 		d.drawGround(p)
 		d.drawSamples(p)
 		for k := 0; k < len(l.Results); k += 2 {
@@ -234,7 +238,7 @@ func (d *centerDrawing) curvePanel() block {
 }
 
 // clearPlace returns the spot on the canvas, beside end, that is farthest from the curves.
-func (d *centerDrawing) clearPlace(p panel, end r2.Vec) (place r2.Vec) {
+func (d *centerDrawing) clearPlace(p panel, end r2.Vec) r2.Vec {
 	var taken []r2.Vec
 	for _, curve := range d.Landscape.Curves {
 		for k, v := range curve {
@@ -243,15 +247,24 @@ func (d *centerDrawing) clearPlace(p panel, end r2.Vec) (place r2.Vec) {
 			}
 		}
 	}
-	widest := -1.0
+	place, widest := p.at(end), -1.0
 	for _, offset := range []r2.Vec{{X: 29}, {X: -29}, {Y: -19}, {Y: 19}} {
 		spot, room := r2.Add(p.at(end), offset), math.Inf(1)
 		for _, v := range taken {
 			room = min(room, max(math.Abs(v.X-spot.X)/29, math.Abs(v.Y-spot.Y)/19))
 		}
-		if room > widest+1e-6 {
+		if room > widest+1e-6 && grown(p.box, -12).Contains(r2.Add(spot, r2.Vec{X: offset.X / 2})) {
 			place, widest = spot, room
 		}
 	}
 	return place
+}
+
+// slidInto moves view to lie in whole, which has the same proportions, or shrinks it to whole.
+func slidInto(whole, view r2.Box) r2.Box {
+	if view.Size().X >= whole.Size().X {
+		return whole
+	}
+	last := r2.Sub(whole.Max, view.Size())
+	return boxAt(r2.Vec{X: min(max(view.Min.X, whole.Min.X), last.X), Y: min(max(view.Min.Y, whole.Min.Y), last.Y)}, view.Size())
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -132,7 +133,14 @@ func (c *averageCommand) declare(files *output.Set) {
 	files.AddBinary("--mask", c.mask, func(w io.Writer) error {
 		return export.Mask(w, contour.Fill(objects(), c.image.Width, c.image.Height))
 	})
-	c.figure.declare(files, func(style render.Style) (*render.Figure, error) { return render.Average(c.scene, style) })
+	c.figure.declare(files, func(style render.Style) (*render.Figure, error) {
+		scene := c.scene
+		// A legend has little room: it leaves out the folders, unless they tell the files apart.
+		if short := result.Map(scene.Names, filepath.Base); len(slices.Compact(slices.Sorted(slices.Values(short)))) == len(short) {
+			scene.Names = short
+		}
+		return render.Average(scene, style)
+	})
 }
 
 // averageDocument is a result that the other commands can read, and says what was averaged.

@@ -2,8 +2,9 @@
 //
 // Flat ground costs 1 a pixel, and edges are dear to cross, so that paths keep to
 // the region they start in. If the object's outline is known, all outside it is
-// dear too, and the centres are confined to it. The work is done on a small copy
-// of the samples' surroundings; results are in the picture's own pixels.
+// dear too, its own edge is not, and the centres are confined to it. The work is
+// done on a small copy of the samples' surroundings; results are in the picture's
+// own pixels.
 package imagecenter
 
 import (
@@ -33,6 +34,9 @@ const (
 	edgeCost, fullEdge, faintestEdge = 30, 0.6, 0.02
 	// outsideCost is added beyond the outline, from one working pixel out.
 	outsideCost = 40
+	// Along the outline the cost is rimCost times the object's mean, so that the rim
+	// is no short cut. The band is the outline times rimGain, blurred by rimBlur.
+	rimCost, rimGain, rimBlur = 1.25, 8, 1.5
 )
 
 // Request is what center.FindAll takes, with a picture in place of a cost.
@@ -177,6 +181,7 @@ func (w *working) confine(cost *raster.Grid, object contour.Object) {
 		}
 	}
 	mask := contour.Fill([]contour.Object{small}, cost.W, cost.H)
+	levelRim(cost, mask, onRim)
 	for k, label := range mask.Pix {
 		if label == 0 && !onRim[k] {
 			cost.Pix[k] += outsideCost
@@ -195,6 +200,27 @@ func (w *working) confine(cost *raster.Grid, object contour.Object) {
 			}
 		}
 		return inside
+	}
+}
+
+// levelRim takes the object's own edge out of the cost. The samples lie on it, so
+// it would add to every distance a toll that says nothing of the way there.
+func levelRim(cost *raster.Grid, mask *raster.Labels, onRim []bool) {
+	nearness := raster.NewGrid(cost.W, cost.H)
+	for k, on := range onRim {
+		if on {
+			nearness.Pix[k] = rimGain
+		}
+	}
+	nearness = nearness.Blur(rimBlur)
+	sum, count := 1.0, 1.0
+	for k, label := range mask.Pix {
+		if label != 0 && nearness.Pix[k] < 0.01 {
+			sum, count = sum+float64(cost.Pix[k]), count+1
+		}
+	}
+	for k, near := range nearness.Pix {
+		cost.Pix[k] += min(near, 1) * (float32(rimCost*sum/count) - cost.Pix[k])
 	}
 }
 
