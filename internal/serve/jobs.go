@@ -1,0 +1,166 @@
+package serve
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/internal/result"
+)
+
+const (
+	// rimPoints is enough for a shape drawn a few hundred pixels wide.
+	rimPoints = 180
+
+	overlaySuffix = ".overlay.png"
+	maskSuffix    = ".mask.png"
+)
+
+// outlineWords are the words of the command that decide a request's outline.
+func outlineWords(r job.Request) []string {
+	r.Centers = job.CenterOptions{}
+	return r.Words()
+}
+
+// solve returns the task's result, and segments only if the outline can differ
+// from the picture's last.
+func (t task) solve(ctx context.Context) (*job.Result, error) {
+	found := t.picture.solved.Load()
+	if found != nil && slices.Equal(found.Request.Words(), t.Words()) {
+		return found, nil
+	}
+	var err error
+	if found == nil || !slices.Equal(outlineWords(found.Request), outlineWords(t.Request)) {
+		if found, err = job.Run(ctx, t.Request, t.picture.decoded, nil); err != nil {
+			return nil, err
+		}
+	}
+	if found, err = found.WithCenters(ctx, t.Centers); err != nil {
+		return nil, err
+	}
+	t.picture.solved.Store(found)
+	return found, nil
+}
+
+type outlineAnswer struct {
+	Objects   []result.Object `json:"objects"`
+	Symmetric bool            `json:"symmetric"`
+	Notes     []string        `json:"notes"`
+	Command   string          `json:"command,omitempty"`
+}
+
+func (t task) describe(found *job.Result) outlineAnswer {
+	return outlineAnswer{Objects: found.Document().Objects, Symmetric: t.Shape.Symmetric(), Notes: found.Notes}
+}
+
+func segment(ctx context.Context, t task) (outlineAnswer, error) {
+	found, err := t.solve(ctx)
+	if err != nil {
+		return outlineAnswer{}, err
+	}
+	answer := t.describe(found)
+	stem := t.picture.Stem
+	if strings.HasPrefix(stem, "-") {
+		stem = "./" + stem
+	}
+	answer.Command = t.CommandLine("-o", stem+overlaySuffix, "--mask", stem+maskSuffix)
+	return answer, nil
+}
+
+// moveCenters finds the centres of the picture's last outline, while the shape
+// or p is being dragged.
+func moveCenters(ctx context.Context, t task) (outlineAnswer, error) {
+	last := t.picture.solved.Load()
+	if last == nil {
+		return outlineAnswer{}, errors.New("there is no outline yet; mark an object first")
+	}
+	moved, err := last.WithCenters(ctx, t.Centers)
+	if err != nil {
+		return outlineAnswer{}, err
+	}
+	return t.describe(moved), nil
+}
+
+// A laidWire holds the geodesics from the last boundary click of a request.
+type laidWire struct {
+	words []string
+	*contour.Wire
+}
+
+type wireAnswer struct {
+	Points []result.Point `json:"points"`
+}
+
+func wire(ctx context.Context, t task) (wireAnswer, error) {
+	laid, words := t.picture.wire.Load(), outlineWords(t.Request)
+	if laid == nil || !slices.Equal(laid.words, words) {
+		w, err := contour.NewWire(ctx, t.picture.decoded.Image, t.Through, contour.Options{Shape: t.Shape, Smooth: t.Smooth})
+		if err != nil {
+			return wireAnswer{}, err
+		}
+		laid = &laidWire{words, w}
+		t.picture.wire.Store(laid)
+	}
+	points, err := laid.To(t.to)
+	return wireAnswer{result.NewPoints(points)}, err
+}
+
+type shapeAnswer struct {
+	Rim       []result.Point `json:"rim"`
+	Symmetric bool           `json:"symmetric"`
+}
+
+func shape(w http.ResponseWriter, r *http.Request) error {
+	req, err := readRequest(w, r)
+	if err != nil {
+		return err
+	}
+	s, err := req.shape()
+	if err != nil {
+		return err
+	}
+	return sendJSON(w, shapeAnswer{result.NewPoints(s.Boundary(rimPoints)), s.Symmetric()})
+}
+
+// A downloadKind is one of the page's download buttons.
+type downloadKind struct {
+	Name   string `json:"format"`
+	Label  string `json:"label"`
+	About  string `json:"about"`
+	Suffix string `json:"suffix"` // follows the picture's stem
+
+	format job.Format
+}
+
+var downloadKinds = []downloadKind{
+	{"overlay", "Overlay", "The figure, as PNG (-o)", overlaySuffix, job.Overlay},
+	{"svg", "SVG", "The figure, with a vector outline (-o FILE.svg)", ".overlay.svg", job.OverlaySVG},
+	{"mask", "Mask", "One channel: 0 and 255, or a label for each seed (--mask)", maskSuffix, job.Mask},
+	{"cutout", "Cut-out", "The object on a transparent ground (--cutout)", ".cutout.png", job.Cutout},
+	{"json", "JSON", "Outlines, centres, prompts and settings (--json)", ".json", job.JSON},
+	{"geojson", "GeoJSON", "For QuPath (--geojson)", ".geojson", job.GeoJSON},
+	{"coco", "COCO", "COCO annotations (--coco)", ".coco.json", job.COCO},
+	{"labelme", "labelme", "For labelme, with the picture inside (--labelme)", ".labelme.json", job.Labelme},
+	{"csv", "CSV", "A row of measurements for each object (--csv)", ".csv", job.CSV},
+}
+
+// download takes the whole request again, so that it does not depend on what
+// the server still holds.
+func download(r *http.Request, t task) (reply, error) {
+	k := slices.IndexFunc(downloadKinds, func(kind downloadKind) bool { return kind.Name == r.PathValue("format") })
+	if k < 0 {
+		return reply{}, refusal{http.StatusNotFound, "there is no such download"}
+	}
+	found, err := t.solve(r.Context())
+	if err != nil {
+		return reply{}, err
+	}
+	var file bytes.Buffer
+	err = found.Write(r.Context(), &file, downloadKinds[k].format, job.Options{})
+	return reply{"application/octet-stream", file.Bytes()}, err
+}
