@@ -167,7 +167,7 @@ func estimateCurvature(shape wulff.Shape, cost *raster.Grid, counts func(x, y in
 			}
 		}
 	}
-	if c.FlagMin > c.FlagMax {
+	if c.FlagMin > c.FlagMax || c == (Curvature{}) { // the second test also catches -0
 		return Curvature{}
 	}
 	return c

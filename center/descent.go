@@ -26,6 +26,8 @@ const (
 	restartGain = 4
 	// flowError is the error allowed in a step of the flow, relative to the cloud's extent.
 	flowError = 2e-5
+	// restSteps is how many steps within that error show the flow to be at rest.
+	restSteps = 100
 	// maxHalvings is how often a step that raises the energy is halved.
 	maxHalvings = 60
 )
@@ -139,10 +141,10 @@ func (e *energy) meanPower(s survey, exponent float64) float64 {
 	return sum
 }
 
-// eachDistance visits rho(x, z) for every sample z, and reports whether a centre may lie at x.
-func (e *energy) eachDistance(x r2.Vec, visit func(k int, rho float64)) bool {
-	if e.terrain != nil && !e.terrain.moveTo(x) {
-		return false
+// eachDistance visits rho(x, z) for every sample z, from an x where a centre may lie.
+func (e *energy) eachDistance(x r2.Vec, visit func(k int, rho float64)) {
+	if e.terrain != nil {
+		e.terrain.moveTo(x)
 	}
 	for k, z := range e.points {
 		rho := e.shape.F(r2.Sub(z, x))
@@ -152,14 +154,21 @@ func (e *energy) eachDistance(x r2.Vec, visit func(k int, rho float64)) bool {
 		}
 		visit(k, rho)
 	}
-	return true
 }
 
 func (e *energy) flow(ctx context.Context, start survey, limit int) (*trail, error) {
 	tolerance := flowError * e.extent()
 	var duration float64
 	var lastVelocity r2.Vec
+	steps, checkpoint := 0, start.at
 	t, _, err := e.follow(ctx, start, limit, func(s survey) r2.Vec {
+		// On a grid the flow can end in a crease, and would zigzag across it for ever.
+		if steps++; e.terrain != nil && steps%restSteps == 0 {
+			if distance(s.at, checkpoint) < tolerance {
+				return r2.Vec{}
+			}
+			checkpoint = s.at
+		}
 		velocity := e.shape.Gradient(opposite(s.slope))
 		metric := e.shape.Fundamental(velocity)
 		if e.p == 1 {

@@ -3,6 +3,7 @@ package center
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -159,7 +160,7 @@ func TestTheCentreOfACStaysInIt(t *testing.T) {
 		}
 		return 1
 	})
-	samples := append(ring(40, middle, 22)[4:37], ring(40, middle, 30)[3:38]...)
+	samples := slices.Concat(ring(40, middle, 22)[4:37], ring(40, middle, 30)[3:38])
 	for _, p := range []float64{1, 2} {
 		r := checkAgainstBruteForce(t, g, samples, p)
 		if math.IsInf(costAt(g.Cost, r.At), 1) || r.Guarantee.Unique || !strings.Contains(r.Guarantee.Reason, "wall") {
@@ -169,7 +170,7 @@ func TestTheCentreOfACStaysInIt(t *testing.T) {
 }
 
 func TestAHillBetweenSamplesGivesTwoMeans(t *testing.T) {
-	g := withCost(Geometry{}, 61, 41, func(x, y float64) float64 { return 1 + 20*math.Exp(-(math.Pow(x-30, 2)+math.Pow(y-20, 2))/40) })
+	g := withCost(Geometry{}, 61, 41, func(x, y float64) float64 { return 1 + 20*math.Exp(-r2.Norm2(r2.Vec{X: x - 30, Y: y - 20})/40) })
 	r := mustFind(t, g, points(5, 20, 55, 20), 2, Forward, Options{})
 	if len(r.Ties) != 1 || distance(r2.Add(r.At, r.Ties[0]), r2.Vec{X: 60, Y: 40}) > 0.5 || r.Guarantee.Unique {
 		t.Errorf("%v with ties %v, want mirror images and no guarantee", r.At, r.Ties)

@@ -160,6 +160,9 @@ func (g Guarantee) judge(e *energy, walled bool) Guarantee {
 	case e.p > 1:
 		g.Unique = g.SampleRadius <= allowed
 		g.Reason = fmt.Sprintf("the samples reach %.4g, and R(p,k,delta,C) allows %.4g", g.SampleRadius, allowed)
+		if math.IsInf(allowed, 1) {
+			g.Reason = "k and delta are 0, so R(p,k,delta,C) is infinite"
+		}
 	case collinear && g.Curvature == Curvature{}:
 		g.Reason = "the samples lie on one line, so eta is 0"
 	default:

@@ -19,7 +19,7 @@ func TestCurvatureOfTheModelSpaces(t *testing.T) {
 	}{
 		"constant":          {"slope:grade=0.3", func(_, _ float64) float64 { return 7 }, 0},
 		"half-plane":        {"circle", func(_, y float64) float64 { return 1 / (y + 20) }, -1},
-		"sphere":            {"circle", func(x, y float64) float64 { return h * 2 / (1 + h*h*(math.Pow(x-50, 2)+math.Pow(y-40, 2))) }, 1},
+		"sphere":            {"circle", func(x, y float64) float64 { return h * 2 / (1 + h*h*r2.Norm2(r2.Vec{X: x - 50, Y: y - 40})) }, 1},
 		"stretched along y": {"ellipse:a=1,b=3", func(_, y float64) float64 { return 1 / (y + 20) }, -9},
 	} {
 		got, err := withCost(flat(t, c.spec), 100, 90, c.cost).Curvature()
@@ -37,7 +37,7 @@ func TestFlagCurvatureOfARandersMetric(t *testing.T) {
 	least, most := math.Inf(1), math.Inf(-1)
 	for c := -1.0; c <= 1; c += 1e-3 {
 		f, phi, psi := 1-b*c, b*(1-c*c), 2*b*c*(1-c*c)
-		flag := (-1 + 3*math.Pow(phi/(2*f), 2) - psi/(2*f)) / (f * f)
+		flag := (-1 + 3*phi*phi/(4*f*f) - psi/(2*f)) / (f * f)
 		least, most = min(least, flag), max(most, flag)
 	}
 	got, _ := withCost(flat(t, "randers:drift=0.4,angle=90"), 60, 60, func(_, y float64) float64 { return 1 / (y + 30) }).Curvature()
@@ -46,7 +46,7 @@ func TestFlagCurvatureOfARandersMetric(t *testing.T) {
 	}
 }
 
-// By the second variation, (rho²/2)” = T r + g_V(W,W) + O(r²) along a geodesic of
+// The second derivative of rho²/2 is T r + g_V(W,W) + O(r²) along a geodesic of
 // unit velocity W, where V points at the sample. The half-plane's rho is known.
 func TestTangentCurvatureMatchesTheSecondVariation(t *testing.T) {
 	g, rho := halfPlane(t)
