@@ -13,9 +13,11 @@ import (
 
 // painting is a file of scribbles in colour.
 type painting struct {
-	w, h                         int
-	pix                          []rgb
-	lossy, paletted, transparent bool
+	w, h            int
+	pix             []rgb
+	lossy, paletted bool
+	layer           bool // most of it is transparent
+	transparent     bool // all of it is
 }
 
 func paintingOf(s stored) *painting {
@@ -27,8 +29,24 @@ func paintingOf(s stored) *painting {
 	} else {
 		p.pix = plane(s, paintScale(s), overBlack)
 	}
-	p.transparent = s.HasAlpha() && p.holdsValues() && slices.Max(plane(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0
+	p.layer = isLayer(s.Frame)
+	p.transparent = p.layer && p.holdsValues() && slices.Max(plane(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0
 	return p
+}
+
+func isLayer(f *sample.Frame) bool {
+	if !f.HasAlpha() {
+		return false
+	}
+	var seeThrough, all int
+	scatter(f.W, f.H, underlaySamples/16, func(x, y int) {
+		all++
+		if f.Alpha != sample.Opaque && f.Type.Value(f.From(x, y, f.Model.Channels())) == 0 ||
+			f.Model == sample.Indexed && f.Entry(int(f.Type.Value(f.From(x, y, 0)))).A == 0 {
+			seeThrough++
+		}
+	})
+	return seeThrough > all/2
 }
 
 // paintScale allows for arrays of wide numbers, which hold bytes or fractions

@@ -254,3 +254,23 @@ func TestWhatIsNoMask(t *testing.T) {
 	_, err = ReadMask(save(t, bytes.Repeat([]byte("x"), 9)), Options{})
 	wantError(t, err, "not a picture")
 }
+
+func TestFilledRegionsAreNotTakenForThePicture(t *testing.T) {
+	// Under a steep tone curve this brown would be the red of the fill.
+	picture := imaging.Overlay(imaging.New(sceneW, sceneH, color.NRGBA{R: 150, G: 90, B: 80, A: 255}), garden(), image.Point{}, 0.1)
+	for _, gap := range []int{0, 10} {
+		file := imaging.Paste(picture, imaging.New(110, sceneH, pureBrushes[background]), image.Point{})
+		file = imaging.Paste(file, imaging.New(50, sceneH, pureBrushes[object]), image.Pt(110+gap, 0))
+		marks, err := ReadScribbles(save(t, encodePNG(t, file)), raster.FromImage(picture), Options{})
+		want := slices.Concat(slices.Repeat([]uint16{background}, 110), make([]uint16, gap), slices.Repeat([]uint16{object}, 50-gap))
+		if err != nil || !slices.Equal(marks.Pix, slices.Repeat(want, sceneH)) {
+			t.Errorf("with a gap of %d: wrong marks, or %v", gap, err)
+		}
+	}
+}
+
+func TestALayerIsReadWhateverThePictureShows(t *testing.T) {
+	// Over black, the layer and the picture are the same.
+	layer := painted(image.NewNRGBA(sceneRect), pureBrushes, 1)
+	checkMarks(t, encodePNG(t, layer), raster.FromImage(imaging.Overlay(imaging.New(sceneW, sceneH, color.Black), layer, image.Point{}, 1)), 1)
+}

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	underlaySamples = 1 << 13
+	underlaySamples = 1 << 12
 	// sameColour is the most by which two decoders disagree on flat ground.
 	sameColour = 10
 	// alignedCosine is how nearly two changes of colour must agree in direction.
@@ -88,9 +88,16 @@ func (p *painting) smoothed() *painting {
 	return &out
 }
 
+func (p *painting) flatAt(i, within int) bool {
+	flat := true
+	around(p.w, p.h, i, 1, func(j int) { flat = flat && p.pix[j].distance(p.pix[i]) <= within })
+	return flat
+}
+
 func (p *painting) pairsWith(picture *raster.Image) (pairs []pair) {
 	scatter(p.w, p.h, underlaySamples, func(x, y int) {
-		pairs = append(pairs, pair{colourAt(picture, y*p.w+x), p.pix[y*p.w+x]})
+		i := y*p.w + x
+		pairs = append(pairs, pair{colourAt(picture, i), p.pix[i], p.pix[i].mark() != unmarked && p.flatAt(i, sameColour)})
 	})
 	return pairs
 }
@@ -112,14 +119,22 @@ func colourAt(im *raster.Image, i int) rgb {
 }
 
 // pair is one pixel in the picture and in the painting.
-type pair struct{ before, after rgb }
+type pair struct {
+	before, after rgb
+	flat          bool // the painting is an even green or red there
+}
 
 // underlayOf returns nil if none of the picture's colours show in the painting.
 func underlayOf(p *painting, picture *raster.Image) (*underlay, error) {
+	if p.layer && picture.Alpha == nil {
+		return nil, nil
+	}
 	pairs := p.pairsWith(picture)
-	ground := plainGround(pairs)
+	sampled := len(pairs)
+	pairs = withoutFills(pairs)
+	ground, _ := commonestAfter(pairs, func(s pair) bool { return s.after.mark() == unmarked })
 	isGround := func(c rgb) bool { return c.chroma() < faintestStroke/2 || c.distance(ground) <= sameColour }
-	var plain, shows, hides int
+	plain, shows, hides := sampled-len(pairs), 0, 0
 	for _, s := range pairs {
 		if isGround(s.after) || s.after.chroma() < faintestStroke || s.after.mark() != unmarked {
 			plain++
@@ -131,7 +146,7 @@ func underlayOf(p *painting, picture *raster.Image) (*underlay, error) {
 			hides++
 		}
 	}
-	if len(picture.Channels) > 1 && shows >= hides {
+	if len(picture.Channels) > 1 && len(pairs) > 0 && shows >= hides {
 		line, fitting := fitLine(pairs)
 		// Dithering leaves few pixels near their own colour.
 		if p.paletted && shows > len(pairs)/3 && fitting < len(pairs)/2 {
@@ -141,27 +156,36 @@ func underlayOf(p *painting, picture *raster.Image) (*underlay, error) {
 			return newUnderlay(p, picture, line.bentTo(pairs), pairs), nil
 		}
 	}
-	if plain < len(pairs)*2/3 {
+	if plain < sampled*2/3 {
 		return nil, errOtherPicture
 	}
 	return nil, nil
 }
 
-// plainGround is the commonest colour that is no mark.
-func plainGround(pairs []pair) rgb {
-	counts := map[rgb]int{{}: 0}
+// commonestAfter is the painting's commonest colour among the chosen pairs.
+func commonestAfter(pairs []pair, chosen func(pair) bool) (best rgb, count int) {
+	counts := map[rgb]int{}
 	for _, s := range pairs {
-		if s.after.mark() == unmarked {
-			counts[s.after]++
+		if chosen(s) {
+			if counts[s.after]++; counts[s.after] > count {
+				best, count = s.after, counts[s.after]
+			}
 		}
 	}
-	var best rgb
-	for c, n := range counts {
-		if n > counts[best] || n == counts[best] && slices.Compare(c[:], best[:]) < 0 {
-			best = c
+	return best, count
+}
+
+// withoutFills drops the pairs under wide areas of one brush, which could
+// otherwise pass for the picture under a steep tone curve.
+func withoutFills(pairs []pair) []pair {
+	wide := len(pairs) / 50
+	for _, mark := range [...]uint16{object, background} {
+		changed := func(s pair) bool { return s.before.distance(s.after) > 2*sameColour }
+		if brush, count := commonestAfter(pairs, func(s pair) bool { return s.flat && s.after.mark() == mark && changed(s) }); count > wide {
+			pairs = slices.DeleteFunc(pairs, func(s pair) bool { return changed(s) && s.after.distance(brush) <= 3*sameColour })
 		}
 	}
-	return best
+	return pairs
 }
 
 func (u *underlay) expected(i int) rgb { return colourAt(u.picture, i).through(&u.curve) }
@@ -229,11 +253,10 @@ func (u *underlay) tinted(i, channel int) bool {
 // repainted finds an opaque stroke on ground of its own hue: a flat patch whose
 // colour is not the picture's.
 func (u *underlay) repainted(i int) bool {
-	flat, n := true, 0
-	around(u.w, u.h, i, 1, func(j int) { flat = flat && u.pix[j].distance(u.pix[i]) <= u.flat })
-	if !flat {
+	if !u.flatAt(i, u.flat) {
 		return false
 	}
+	n := 0
 	var sum vector
 	around(u.w, u.h, i, 1, func(j int) { sum, n = sum.plus(u.expected(j).to(u.pix[j])), n+1 })
 	return max(slices.Max(sum[:]), -slices.Min(sum[:])) > n*u.shift
