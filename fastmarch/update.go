@@ -96,22 +96,7 @@ func (s *upwind) turn(near arm, side int) bool {
 		}
 		a, b, cost, smooth := s.arrivals(c, &near, &far, side)
 		if c.inside(a, b, cost) {
-			u := c.solve(a, b, cost)
-			if floor := lesser(near.floor, far.floor); u < floor {
-				// The parents belong to two fronts that meet here.
-				if floor < s.best.u {
-					s.best = way{u: floor, step: near.step}
-					if far.floor < near.floor {
-						s.best.step = far.step
-					}
-				}
-				return false
-			}
-			if u < s.best.u {
-				s.best = way{u: u, smooth: smooth, sector: c, a: a, b: b, cost: cost}
-				return smooth
-			}
-			return false
+			return s.consider(way{u: c.solve(a, b, cost), smooth: smooth, sector: c, a: a, b: b, cost: cost}, &near, &far)
 		}
 		end := 0
 		if b < a {
@@ -126,6 +111,23 @@ func (s *upwind) turn(near arm, side int) bool {
 		near = far
 	}
 	return false
+}
+
+// consider keeps a way from between two arms if it is the best so far, and
+// reports whether it is also smooth, so that no other can be better.
+func (s *upwind) consider(w way, near, far *arm) bool {
+	if far.floor < near.floor {
+		near = far
+	}
+	if w.u < near.floor {
+		// The parents belong to two fronts that meet here.
+		w = way{u: near.floor, step: near.step}
+	}
+	if w.u >= s.best.u {
+		return false
+	}
+	s.best = w
+	return w.smooth
 }
 
 // sectorBeside returns the sector on one side of step e that suits this node,

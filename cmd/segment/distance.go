@@ -45,7 +45,7 @@ each target. A step v at x costs cost(x) F(v), where F is set by --wulff.
 
 The cost comes from IMAGE (see --follow), from --cost, or is 1 on a grid of
 --size. With both IMAGE and --cost, the picture is only drawn on.`,
-		Example: `  segment distance retina.jpg --follow dark --from 200,600 --to 1270,710 -o vessel.png
+		Example: `  segment distance sample:retina --follow dark --from 200,600 --to 1270,710 -o vessel.png
   segment distance --size 400x300 --from 200,150 --wulff randers:drift=0.6 --both -o wind.png
   segment distance --cost cost.npy --from 10,10 --from 90,40 --field field.npy --nearest cells.npy`,
 		Args: wantArgs(0, 1, "at most one picture"),

@@ -14,6 +14,7 @@ import (
 	"github.com/finsler/finsler/internal/follow"
 	"github.com/finsler/finsler/internal/imageio"
 	"github.com/finsler/finsler/internal/imageio/input"
+	"github.com/finsler/finsler/internal/job"
 	"github.com/finsler/finsler/internal/npy"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
@@ -72,12 +73,12 @@ func (f *metricFlags) checkUsage(cmd *cobra.Command) error {
 func (f *metricFlags) metric(cmd *cobra.Command, shape wulff.Shape, keepPicture bool) (m fastmarch.Metric, picture *raster.Image, err error) {
 	m.Shape = shape
 	if f.picturePath != "" {
-		file, err := imageio.Read(f.picturePath, f.read)
+		in, err := job.Load(job.Request{Image: f.picturePath, Read: f.read}, nil)
 		if err != nil {
 			return m, nil, err
 		}
-		printNotes(cmd, file.Notes...)
-		picture = file.Image
+		printNotes(cmd, in.Picture.Notes...)
+		picture = in.Picture.Image
 	}
 	if m.Cost, err = f.cost(picture); err != nil {
 		return m, nil, err
