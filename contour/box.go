@@ -4,6 +4,7 @@ import (
 	"image"
 
 	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -37,7 +38,8 @@ func (c *canvas) fillBox(box image.Rectangle) (region.Set, error) {
 	}
 	looks := c.evidence(examples, learning{cells: boxCells, global: boxGlobal, floor: boxFloor, texture: boxTexture})
 	ground := terrain{flat: boxFlat, change: boxChange, ripple: boxRipple, foreign: boxForeign, edge: boxEdge}
-	far, err := c.invade(looks, ground, c.withRim(sourcesOn(outside, 0), boxRimStart))
+	own := complement(logistic(looks.Blur(frontBlur), frontSharp))
+	far, err := c.invade(c.withRim(sourcesOn(outside, 0), boxRimStart), func(c *canvas) fastmarch.Metric { return c.frontMetric(own, ground) })
 	if err != nil {
 		return region.Set{}, err
 	}

@@ -94,11 +94,21 @@ func (c *canvas) settle(start, evidence *raster.Grid, boundary float64, iteratio
 	} else {
 		c.contour.Restart(start)
 	}
-	u, err := c.contour.Solve(c.ctx, problem, iterations)
-	if err != nil {
-		return nil, err
+	// An observer sees the solver at intervals. It goes on exactly where it paused.
+	batch := iterations
+	if c.Observe != nil {
+		batch = iterationsPerState
 	}
-	c.report(State{Stage: StageContour, Region: c.extent(), Inside: u})
+	c.report(State{Stage: StageContour, Region: c.extent(), Inside: start})
+	c.contour.Load(problem)
+	var u *raster.Grid
+	for done := 0; done < iterations; done += batch {
+		var err error
+		if u, err = c.contour.Iterate(c.ctx, min(batch, iterations-done)); err != nil {
+			return nil, err
+		}
+		c.report(State{Stage: StageContour, Region: c.extent(), Inside: u})
+	}
 	return u, nil
 }
 

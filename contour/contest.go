@@ -62,8 +62,9 @@ func styles() []run {
 // decide returns the region that the runs vote for.
 func (c *contest) decide() (region.Set, error) {
 	var runs []run
-	for _, style := range styles() {
-		for _, side := range [2]float64{-1, 1} {
+	for k, style := range styles() {
+		for level := range int(levels) {
+			side := (float64(level)+stagger*float64(k-1)/3)/(levels-1)*2 - 1
 			r := style
 			r.lean, r.hunch, r.bias = side*c.lean, r.hunch*c.hunchWeight, r.bias+c.bias+side*c.spread
 			runs = append(runs, r)

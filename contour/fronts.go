@@ -117,9 +117,8 @@ func (c *canvas) race(looks *raster.Grid, t terrain, object, background []fastma
 // invade returns the time that the background's front takes to each pixel. With
 // no rival to cancel it, a lopsided shape would only tilt those times, so they are
 // averaged with those of the reversed shape.
-func (c *canvas) invade(looks *raster.Grid, t terrain, sources []fastmarch.Source) (*raster.Grid, error) {
-	own := complement(logistic(looks.Blur(frontBlur), frontSharp))
-	times, err := c.march(c.frontMetric(own, t), sources)
+func (c *canvas) invade(sources []fastmarch.Source, metric func(*canvas) fastmarch.Metric) (*raster.Grid, error) {
+	times, err := c.march(metric(c), sources)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +128,7 @@ func (c *canvas) invade(looks *raster.Grid, t terrain, sources []fastmarch.Sourc
 	}
 	reversed, task := *c, *c.task
 	task.Shape, reversed.task = c.Shape.Reverse(), &task
-	back, err := reversed.march(reversed.frontMetric(own, t), sources)
+	back, err := reversed.march(metric(&reversed), sources)
 	if err != nil {
 		return nil, err
 	}

@@ -40,6 +40,9 @@ func (c *canvas) pull(inside region.Set, how pulling, anchors []r2.Vec) (region.
 			depth = inside.Depth()
 		}
 		looks := c.evidence(clamped(depth, 1/(pullTrusted*size), 1), how.learning)
+		if wideCell > 0 {
+			blendMatte(looks, c.colour, depth, float32(wideClear*size), matting{cell: int(wideCell*size) + 2, clear: float32(wideClear * size), strictness: wideStrict})
+		}
 		evidence := prior.Clone()
 		addScaled(evidence, looks, 1)
 		u, err := c.settle(inside.Indicator(), evidence, how.boundary, int(pullIterations))

@@ -1,62 +1,101 @@
 package contour
 
 import (
+	"slices"
+
 	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/raster"
 )
 
-// fromRim finds what stands out from the background at the picture's rim: the
-// pixels that a front from the rim is slow to reach, and those that look like them.
+// fromRim finds what stands out from the background at the picture's rim: what
+// edges wall off from it, and what has a colour that it lacks.
 func (t *task) fromRim() (*draft, error) {
 	c, err := t.newCorrectedCanvas(t.bounds, rimPixels)
 	if err != nil {
 		return nil, err
 	}
 	if !(variance(c.colour) > quietest) {
-		return c.draftOf(region.New(c.w, c.h)), nil
+		return c.draftOf(c.pinned(onObject)), nil
 	}
-	rim := c.rim()
-	how := learning{cells: rimCells, global: rimGlobal, floor: rimFloor, texture: rimTexture}
-	examples := c.grid()
-	for i, depth := range rim.Depth().Pix {
-		examples.Pix[i] = -1
-		if float64(-depth) > rimWidth*c.size() {
-			examples.Pix[i] = 1
+	walled, err := c.invade(sourcesOn(c.rim(), 0), func(c *canvas) fastmarch.Metric {
+		cost := c.grid()
+		for i, z := range c.contrast.Pix {
+			cost.Pix[i] = float32(rimFlat) + z*z*z*z/(float32(rimRipple)+z*z*z)
 		}
-	}
-	looks := c.evidence(examples, how)
-	ground := terrain{flat: rimFlat, change: rimChange, ripple: rimRipple, foreign: rimForeign, edge: rimEdge}
-	sources := append(sourcesOn(rim, 0), sourcesOn(c.pinned(offObject, transparent), 0)...)
-	far, err := c.invade(looks, ground, sources)
+		return fastmarch.Metric{Shape: c.Shape, Cost: cost}
+	})
 	if err != nil {
 		return nil, err
 	}
-	level := float32(rimLevel) * splitLevel(far)
-	for i, d := range far.Pix {
-		far.Pix[i] = within(d/(level+1e-9)-1, -1, 1)
+	hunch := standingOut(walled, rimWallLevel)
+	for i, v := range standingOut(c.strangeness(), rimColourLevel).Pix {
+		hunch.Pix[i] = max(hunch.Pix[i], v)
 	}
-	inside := region.Above(far, 0)
-	for round := range int(rimRounds) {
-		examples = far
-		if round > 0 {
-			examples = examplesOf(inside, 2)
-		}
-		looks = c.evidence(examples, how)
-		evidence := looks.Clone()
-		addScaled(evidence, far, rimFar)
-		u, err := c.settle(inside.Indicator(), evidence, rimBoundary, int(rimIterations))
-		if err != nil {
-			return nil, err
-		}
-		inside = c.tidy(region.Above(u, 0.5), looks, rimPartShare)
+	game := contest{
+		canvas: *c, hunch: hunch, barred: region.New(c.w, c.h), trust: rimTrust, rounds: int(rimRounds),
+		judging: judging{edges: rimEdges, difference: rimDifference},
+		lean:    rimLean, spread: rimSpread, bias: rimBias - 1, hunchWeight: rimHunch,
+		trim:  func(inside region.Set, looks *raster.Grid) region.Set { return c.tidy(inside, looks, rimPartShare) },
+		merit: func(region.Set, []int) float64 { return 0 },
 	}
-	return c.draftOf(inside), nil
+	inside, err := game.decide()
+	if err != nil {
+		return nil, err
+	}
+	return t.polish(c.draftOf(inside))
 }
 
-// splitLevel returns the level midway between the means of the values above and below it.
+// strangeness is each pixel's distance in colour from the rim. The few nearest
+// samples do not count, since an object may touch the rim.
+func (c *canvas) strangeness() *raster.Grid {
+	const samples, ignored = 32, 4
+	var rim []int
+	for i, in := range c.rim().In {
+		if in {
+			rim = append(rim, i)
+		}
+	}
+	var known [samples][3]float32
+	for k := range known {
+		for ch, plane := range c.colour {
+			known[k][ch] = plane.Pix[rim[k*len(rim)/samples]]
+		}
+	}
+	strange := c.grid()
+	for i := range strange.Pix {
+		var own [3]float32
+		for ch, plane := range c.colour {
+			own[ch] = plane.Pix[i]
+		}
+		nearest := [ignored + 1]float32{}
+		for k, other := range &known {
+			a, b, d := own[0]-other[0], own[1]-other[1], own[2]-other[2]
+			if distance := a*a + b*b + d*d; k <= ignored || distance < nearest[ignored] {
+				nearest[min(k, ignored)] = distance
+				slices.Sort(nearest[:min(k, ignored)+1])
+			}
+		}
+		strange.Pix[i] = sqrt32(nearest[ignored])
+	}
+	return strange
+}
+
+// standingOut splits values that are 0 or more in two, and maps the low ones
+// towards -1 and the high ones towards 1. share moves the split.
+func standingOut(g *raster.Grid, share float64) *raster.Grid {
+	out, level := raster.NewGrid(g.W, g.H), float32(share)*splitLevel(g)+quietest
+	for i, v := range g.Pix {
+		out.Pix[i] = within(v/level-1, -1, 1)
+	}
+	return out
+}
+
+// splitLevel returns the level midway between the means of the values above and
+// below it. It starts high, so that a small object is not lost in the noise.
 func splitLevel(g *raster.Grid) float32 {
 	const rounds = 8
-	level := mean(g)
+	level := slices.Max(g.Pix) / 2
 	for range rounds {
 		var sums, counts [2]float64
 		for _, v := range g.Pix {

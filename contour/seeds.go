@@ -14,6 +14,7 @@ import (
 	"github.com/finsler/finsler/contour/internal/convex"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
+	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -22,6 +23,7 @@ type colony struct {
 	*task
 	frame
 	pins   []pin
+	sway   *raster.Grid
 	colour []*raster.Grid
 	smooth []*raster.Grid
 	seeds  []image.Point
@@ -56,6 +58,10 @@ func (t *task) growColony(f frame) (*draft, error) {
 		c.pins[p.Y*f.w+p.X] = onObject
 	}
 	contrast := contrastOf(c.smooth)
+	var err error
+	if c.sway, err = t.swayOf(t.marks.within(f), contrast, onObject, offObject); err != nil {
+		return nil, err
+	}
 	cost := raster.NewGrid(f.w, f.h)
 	for i, z := range contrast.Pix {
 		cost.Pix[i] = 1 + float32(seedFirstEdge)*z*z
@@ -64,7 +70,8 @@ func (t *task) growColony(f frame) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	ground, tints := c.firstGround(arrival), c.seedTints()
+	tints := c.seedTints()
+	ground := c.firstGround(arrival, tints)
 	ease := boundaryEase(c.smooth, seedFall, seedEaseFloor, edgeLocal, edgeSpread)
 	for round := range int(seedRounds) {
 		if round > 0 {
@@ -79,6 +86,9 @@ func (t *task) growColony(f frame) (*draft, error) {
 				return nil, err
 			}
 		}
+	}
+	if err := c.roundOff(c.coverage(c.groundBetween(), c.meanTints(tints)), ease); err != nil {
+		return nil, err
 	}
 	labels := raster.NewLabels(f.w, f.h)
 	for i, in := range c.inside.In {
@@ -109,46 +119,74 @@ func (c *colony) shareOut(cost *raster.Grid, sources []fastmarch.Source) (*raste
 // tint is a colour, with as many values as the picture has channels.
 type tint [3]float32
 
-// firstGround takes the background to be the usual colour far from the seeds.
-func (c *colony) firstGround(arrival *raster.Grid) []*raster.Grid {
-	far := quantile(arrival.Pix, 0.5, func(int) bool { return true })
-	var ground []*raster.Grid
-	for _, plane := range c.smooth {
-		level := float64(quantile(plane.Pix, 0.5, func(i int) bool { return arrival.Pix[i] >= far }))
-		ground = append(ground, raster.GridOf(c.w, c.h, func(_, _ int) float64 { return level }))
+// firstGround estimates the background from the pixels that the fronts reach
+// late, above all those near the usual colour of such pixels.
+func (c *colony) firstGround(arrival *raster.Grid, tints []tint) []*raster.Grid {
+	late := quantile(arrival.Pix, 0.5, func(int) bool { return true })
+	var usual tint
+	for ch, plane := range c.smooth {
+		usual[ch] = quantile(plane.Pix, 0.5, func(i int) bool { return arrival.Pix[i] >= late })
 	}
-	return ground
+	weight := raster.NewGrid(c.w, c.h)
+	for i, time := range arrival.Pix {
+		share := c.tintAt(i).apart(usual) / (tints[c.owners.Pix[i]-1].apart(usual) + quietest)
+		z, lateness := 1+float32(seedStrange)*share, within(time/(late+quietest), 0, 1)
+		weight.Pix[i] = lateness * lateness / (z * z)
+	}
+	return c.spread(weight, seedFirstReach*rootOf(weight))
 }
 
-// groundBetween spreads the colour between the objects under them.
+// groundBetween estimates the background from the pixels clear of the objects.
 func (c *colony) groundBetween() []*raster.Grid {
-	radius := math.Sqrt(float64(c.inside.Count()) / float64(len(c.seeds)) / math.Pi)
-	weight := clamped(c.inside.Depth(), -1/max(seedClear*radius, 1), 1)
+	weight := clamped(c.inside.Depth(), -1/max(seedClear*c.radius(), 1), 1)
 	for i, w := range weight.Pix {
-		weight.Pix[i] = max(w, 0)*w*w + 1e-6
+		weight.Pix[i] = max(w, 0) * w * w
 	}
-	total := broadBlur(weight, seedGroundReach*radius)
+	return c.spread(weight, seedGroundReach*c.radius())
+}
+
+// radius is that of a disc of the objects' mean area.
+func (c *colony) radius() float64 {
+	return math.Sqrt(float64(c.inside.Count()) / float64(len(c.seeds)) / math.Pi)
+}
+
+// spread returns the weighted mean colour round each pixel. Where there is no
+// weight nearby, that of the whole frame takes over.
+func (c *colony) spread(weight *raster.Grid, sigma float64) []*raster.Grid {
+	const faint = 1e-3
+	total := broadBlur(weight, sigma)
 	var ground []*raster.Grid
 	for _, plane := range c.smooth {
 		weighted := plane.Clone()
 		for i, w := range weight.Pix {
 			weighted.Pix[i] *= w
 		}
-		overall, sum := mean(weighted)/mean(weight), broadBlur(weighted, seedGroundReach*radius)
+		overall, sum := mean(weighted)/(mean(weight)+quietest), broadBlur(weighted, sigma)
 		for i, w := range total.Pix {
-			sum.Pix[i] = (sum.Pix[i] + 1e-3*overall) / (w + 1e-3)
+			sum.Pix[i] = (sum.Pix[i] + faint*overall) / (w + faint)
 		}
 		ground = append(ground, sum)
 	}
 	return ground
 }
 
+// apart is the squared distance between two colours.
+func (t tint) apart(other tint) float32 {
+	a, b, c := t[0]-other[0], t[1]-other[1], t[2]-other[2]
+	return a*a + b*b + c*c
+}
+
+func (c *colony) tintAt(i int) (t tint) {
+	for ch, plane := range c.smooth {
+		t[ch] = plane.Pix[i]
+	}
+	return t
+}
+
 func (c *colony) seedTints() []tint {
 	tints := make([]tint, len(c.seeds))
 	for k, p := range c.seeds {
-		for ch, plane := range c.smooth {
-			tints[k][ch] = plane.At(p.X, p.Y)
-		}
+		tints[k] = c.tintAt(p.Y*c.w + p.X)
 	}
 	return tints
 }
@@ -187,6 +225,7 @@ func (c *colony) coverage(ground []*raster.Grid, tints []tint) *raster.Grid {
 		// A colour off that line is some other thing.
 		coverage.Pix[i] = share - float32(seedOffLine)*sqrt32(max(own/full-share*share, 0))
 	}
+	addSway(coverage, c.sway, 2)
 	return coverage
 }
 
@@ -205,6 +244,13 @@ func (c *colony) outline(coverage, ease *raster.Grid) error {
 	}
 	c.inside = region.Above(u, 0.5)
 	dropUnmarked(c.inside, c.pins)
+	c.fillHoles()
+	c.report(State{Stage: StageContour, Region: c.extent(), Inside: u})
+	return nil
+}
+
+// fillHoles fills the small holes that lie within one object.
+func (c *colony) fillHoles() {
 	typical := c.inside.Count() / len(c.seeds)
 	for _, hole := range c.inside.Complement().Parts() {
 		owner := c.owners.Pix[hole.Runs[0].From]
@@ -213,14 +259,12 @@ func (c *colony) outline(coverage, ease *raster.Grid) error {
 			hole.Set(c.inside, true)
 		}
 	}
-	c.report(State{Stage: StageContour, Region: c.extent(), Inside: u})
-	return nil
 }
 
 // split marches again, from the middle of each object as well as from its seed.
 func (c *colony) split(contrast, coverage *raster.Grid) error {
 	depth := c.inside.Depth()
-	radius := float32(math.Sqrt(float64(c.inside.Count()) / float64(len(c.seeds)) / math.Pi))
+	radius := float32(c.radius())
 	cost := raster.NewGrid(c.w, c.h)
 	sums, weights := make([]r2.Vec, len(c.seeds)), make([]float64, len(c.seeds))
 	for i, d := range depth.Pix {
@@ -247,4 +291,49 @@ func (c *colony) split(contrast, coverage *raster.Grid) error {
 	}
 	_, err := c.shareOut(cost, sources)
 	return err
+}
+
+// roundOff settles each object alone, so that it pays for its border with a
+// neighbour too, and lets go of the webbing between them.
+func (c *colony) roundOff(coverage, ease *raster.Grid) error {
+	windows := make([]image.Rectangle, len(c.seeds))
+	for i, in := range c.inside.In {
+		if p := image.Pt(i%c.w, i/c.w); in {
+			window := &windows[c.owners.Pix[i]-1]
+			*window = window.Union(image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}.Inset(-3).Intersect(c.all()))
+		}
+	}
+	rounded, boundary := region.New(c.w, c.h), seedAlone*c.Smooth
+	parallel.Each(len(windows), func(k int) {
+		window := windows[k]
+		evidence, start, pins := coverage.Crop(window), raster.NewGrid(window.Dx(), window.Dy()), cropPins(c.pins, c.w, window)
+		at := func(j int) int { return (window.Min.Y+j/start.W)*c.w + window.Min.X + j%start.W }
+		for j, share := range evidence.Pix {
+			evidence.Pix[j] = within(share-float32(seedAloneLevel), -float32(seedCap), float32(seedAloneCap))
+			if int(c.owners.Pix[at(j)]) != k+1 {
+				evidence.Pix[j], pins[j] = min(evidence.Pix[j], -float32(seedForeign)), free
+			} else if c.inside.In[at(j)] {
+				start.Pix[j] = 1
+			}
+		}
+		pinEvidence(evidence, pins)
+		problem := convex.Problem{Weight: scaled(ease.Crop(window), boundary), Evidence: evidence, DualStep: dualStep * boundary}
+		u, err := convex.New(c.boundary, start).Solve(c.ctx, problem, int(seedIterations))
+		if err != nil {
+			return // only cancelling fails, and the context keeps that
+		}
+		own := region.Above(u, 0.5)
+		if 2*own.Count() < region.Above(start, 0.5).Count() {
+			own = region.Above(start, 0.5) // too small or thin to stand alone
+		}
+		dropUnmarked(own, pins)
+		for j, in := range own.In {
+			if in && int(c.owners.Pix[at(j)]) == k+1 {
+				rounded.In[at(j)] = true
+			}
+		}
+	})
+	c.inside = rounded
+	c.fillHoles()
+	return c.ctx.Err()
 }

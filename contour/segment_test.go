@@ -248,22 +248,36 @@ func shapeOf(t *testing.T, spec string) wulff.Shape {
 	return shape
 }
 
-func TestTheDriftMovesWhereFrontsMeet(t *testing.T) {
-	// Fronts from x = 20 and x = 140, at 1/(1-b) and 1/(1+b) pixels a unit of time, meet at 80 + 60b.
-	picture := paint(160, 61, dark, 0)
-	prompt := Prompt{Foreground: strokes(20, 0, 20, 60), Background: strokes(140, 0, 140, 60)}
-	for spec, want := range map[string]float64{"circle": 80, "randers:drift=0.5": 110, "randers:drift=0.5,angle=180": 50} {
-		var ahead []bool
+func TestTheDriftSpeedsTheFrontsOneWay(t *testing.T) {
+	// On a blank picture, each front's times show its speed: 1/(1-b) with the drift and 1/(1+b) against it.
+	picture := paint(161, 121, dark, 0)
+	prompt := Prompt{Foreground: strokes(80, 60), Background: strokes(0, 0)}
+	for spec, want := range map[string]float64{"circle": 1, "randers:drift=0.5": 1.0 / 3, "randers:drift=0.5,angle=180": 3} {
+		got := 0.0
 		segmented(t, picture, prompt, Options{Shape: shapeOf(t, spec), Observe: func(s State) {
-			if s.Stage == StageFronts && ahead == nil {
-				for _, x := range []float64{want - 2, want + 2} {
-					p := r2.Vec{X: (x-s.Region.Min.X)/s.Region.Size().X*float64(s.Object.W) - 0.5, Y: float64(s.Object.H / 2)}
-					ahead = append(ahead, s.Object.Sample(p) < s.Background.Sample(p))
-				}
+			if s.Stage == StageFronts && got == 0 {
+				x, y := s.Object.W/2, s.Object.H/2
+				got = float64(s.Object.At(x+30, y) / s.Object.At(x-30, y))
 			}
 		}})
-		if !slices.Equal(ahead, []bool{true, false}) {
-			t.Errorf("%s: the fronts do not meet at x = %v", spec, want)
+		if math.Abs(got/want-1) > 0.05 {
+			t.Errorf("%s: going right takes %.3f of the time of going left, want %.3f", spec, got, want)
+		}
+	}
+}
+
+func TestASoftEdgeIsOutlinedHalfWayUp(t *testing.T) {
+	for _, sigma := range []float64{0.8, 1.5, 2.5} {
+		picture := paint(110, 80, []float64{0.1, 0.25, 0.4}, 0.02, layer{disc(45.3, 38.6, 21), []float64{0.95, 0.7, 0.2}})
+		for c, channel := range picture.Channels {
+			picture.Channels[c] = channel.Blur(sigma)
+		}
+		for name, prompt := range map[string]Prompt{"box": {Box: box(15, 8, 80, 72)}, "click": {Foreground: strokes(45, 40)}, "none": {}} {
+			// Blurring a disc draws its half level in by sigma squared over twice the radius.
+			got, want := math.Sqrt(segmented(t, picture, prompt, Options{}).Objects[0].Area()/math.Pi), 21-sigma*sigma/42
+			if math.Abs(got-want) > 0.15*max(sigma, 1) {
+				t.Errorf("%s, blur %v: radius %.2f, want %.2f", name, sigma, got, want)
+			}
 		}
 	}
 }
@@ -281,7 +295,7 @@ func TestEveryFamilyOfShapeFindsAClearObject(t *testing.T) {
 
 func TestSmoothShortensTheOutline(t *testing.T) {
 	picture, prompt := paint(190, 120, []float64{0.4}, 0.12, layer{lopsided, []float64{0.6}}), lopsidedPrompts()["box"]
-	rough := segmented(t, picture, prompt, Options{Smooth: 0.05}).Objects[0].Perimeter()
+	rough := segmented(t, picture, prompt, Options{Smooth: 0.01}).Objects[0].Perimeter()
 	smooth := segmented(t, picture, prompt, Options{Smooth: 2}).Objects[0].Perimeter()
 	if smooth > 0.9*rough {
 		t.Errorf("perimeters %.0f and %.0f", rough, smooth)

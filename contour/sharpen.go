@@ -51,7 +51,7 @@ func (d *draft) ownerOf(p image.Point) uint16 {
 
 func (t *task) sharpen(d *draft) (*raster.Labels, error) {
 	at, inside := d.frame, labelled(d.labels)
-	if size := d.pixelSize(); size > 1 && !inside.Bounds().Empty() {
+	if size := d.pixelSize(); !inside.Bounds().Empty() && (size > 1 || d.owners == nil) {
 		rect := d.covered(inside.Bounds().Inset(-tileHalo)).Intersect(d.rect)
 		steps := max(1, int(math.Ceil(math.Log(size)/math.Log(maxSharpenStep))))
 		for _, l := range t.pyramid(rect, size, steps) {
@@ -152,7 +152,7 @@ func cropPins(pins []pin, w int, r image.Rectangle) []pin {
 }
 
 func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pins []pin, band float64) (*raster.Grid, error) {
-	colour := opponentColours(l.picture.Crop(tile.Add(l.origin)))
+	picture := l.picture.Crop(tile.Add(l.origin))
 	depth := region.Above(start, 0.5).Depth()
 	evidence, examples := scaled(depth, sharpenPrior/band), raster.NewGrid(start.W, start.H)
 	for i, d := range depth.Pix {
@@ -160,12 +160,16 @@ func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pi
 		z := d / float32(band*sharpenTrusted)
 		examples.Pix[i] = z / (1 + z*z)
 		evidence.Pix[i] += float32(sharpenBias - 1)
+	}
+	colour := opponentColours(l.picture.Crop(tile.Add(l.origin)))
+	model := appearance.Model{Cell: sharpenCell, Global: sharpenGlobal, Floor: sharpenFloor}
+	appearance.NewPalette(colour, int(sharpenShades), sharpenSpread).AddEvidence(evidence, examples, model, 1)
+	blendMatte(evidence, picture.Channels, depth, float32(band), matting{cell: 4, clear: float32(matteClear), strictness: matteStrict, ramp: 1})
+	for i, d := range depth.Pix {
 		if abs32(d) > float32(band) {
 			evidence.Pix[i] = d / abs32(d) * convex.Pinned
 		}
 	}
-	model := appearance.Model{Cell: sharpenCell, Global: sharpenGlobal, Floor: sharpenFloor}
-	appearance.NewPalette(colour, int(sharpenShades), sharpenSpread).AddEvidence(evidence, examples, model, 1)
 	pinEvidence(evidence, pins)
 	boundary := sharpenBoundary * t.Smooth
 	weight := scaled(boundaryEase(colour, sharpenFall, sharpenEaseFloor, edgeLocal, sharpenEdgeSpread), boundary)

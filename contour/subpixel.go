@@ -6,13 +6,8 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
-const (
-	// edgeRadius is how far round a crack its two colours are gathered.
-	edgeRadius = 3
-	// clearEdge is the squared contrast, over the variance on its two sides,
-	// at which colour and smoothness weigh the same in placing a vertex.
-	clearEdge = 25
-)
+// edgeRadius is how far round a crack its two colours are gathered.
+const edgeRadius = 3
 
 // subpixelEdge places each vertex where the colour is half way between its two
 // sides. Where they differ too little for that, it follows the smoothed mask.
@@ -24,27 +19,16 @@ func (t *task) subpixelEdge(mask *raster.Labels) edgeFinder {
 			return 0.5 // both objects must give the same answer
 		}
 		inner, outer := t.sideColours(mask, in, label)
-		if inner.count == 0 || outer.count == 0 {
+		mix := newMixture(&inner, &outer)
+		shareIn, shareOut := mix.share(t.picture.Channels, in.Y*mask.W+in.X), mix.share(t.picture.Channels, out.Y*mask.W+out.X)
+		if !(shareIn > shareOut) {
 			return smooth
 		}
-		var contrast, shareIn, shareOut float64
-		for k, channel := range t.picture.Channels {
-			base := outer.sum[k] / outer.count
-			step := inner.sum[k]/inner.count - base
-			contrast += step * step
-			shareIn += step * (float64(channel.At(in.X, in.Y)) - base)
-			shareOut += step * (float64(channel.At(out.X, out.Y)) - base)
-		}
-		if !(contrast > quietest && shareIn > shareOut) {
-			return smooth
-		}
-		shareIn, shareOut = shareIn/contrast, shareOut/contrast
 		// A sharp edge lies where the two pixels' coverage adds up to; a soft one, where it passes a half.
 		sharpness := min(max(2*(shareIn-shareOut), 0), 1)
 		sharpness *= sharpness * sharpness
 		byColour := sharpness*min(max(shareIn+shareOut-0.5, 0), 1) + (1-sharpness)*halfWay(shareIn, shareOut)
-		trust := contrast / (contrast + clearEdge*(inner.variance()+outer.variance()))
-		return trust*byColour + (1-trust)*smooth
+		return mix.trust*byColour + (1-mix.trust)*smooth
 	}
 }
 
@@ -71,15 +55,6 @@ func smoothShare(mask *raster.Labels, p image.Point, label uint16) float64 {
 	return float64(sum) / 256
 }
 
-type colourMoments struct {
-	sum            [3]float64
-	squares, count float64
-}
-
-func (m colourMoments) variance() float64 {
-	return max(0, m.squares-(m.sum[0]*m.sum[0]+m.sum[1]*m.sum[1]+m.sum[2]*m.sum[2])/m.count) / m.count
-}
-
 // sideColours gathers the colours near p of the labelled object and of the
 // background, leaving out the mixed pixels on their border.
 func (t *task) sideColours(mask *raster.Labels, p image.Point, label uint16) (inner, outer colourMoments) {
@@ -95,12 +70,7 @@ func (t *task) sideColours(mask *raster.Labels, p image.Point, label uint16) (in
 			if l == label {
 				side = &inner
 			}
-			side.count++
-			for k, channel := range t.picture.Channels {
-				v := float64(channel.Pix[y*mask.W+x])
-				side.sum[k] += v
-				side.squares += v * v
-			}
+			side.add(t.picture.Channels, y*mask.W+x, 0)
 		}
 	}
 	return inner, outer

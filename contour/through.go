@@ -26,8 +26,16 @@ func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
 	}
 	stops := mapped(clicks, c.fromPicture)
 	inside := c.enclosed(spline(stops))
-	for range int(throughRounds) {
-		path, err := c.closedGeodesic(c.boundaryMetric(c.looksOfSides(inside)), stops)
+	for round := range int(throughRounds) {
+		if round >= int(midFrom) {
+			if inside, err = c.pull(inside, pulling{
+				learning: learning{cells: midCells, global: midGlobal, floor: midFloor, texture: midTexture, stray: midStray},
+				prior:    midPrior, priorCap: midPriorCap, boundary: midBoundary, bias: midBias - 1, rounds: int(midRounds),
+			}, clicks); err != nil {
+				return nil, err
+			}
+		}
+		path, err := c.closedGeodesic(c.boundaryMetric(c.looksOfSides(inside, stops)), stops)
 		if err != nil {
 			return nil, err
 		}
@@ -46,8 +54,18 @@ func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
 }
 
 // looksOfSides returns the evidence learnt from the two sides of an outline.
-func (c *canvas) looksOfSides(inside region.Set) *raster.Grid {
-	return c.evidence(examplesOf(inside, throughTrusted*rootArea(inside)), learning{cells: throughCells, global: throughGlobal, floor: throughFloor, texture: throughTexture})
+func (c *canvas) looksOfSides(inside region.Set, stops []r2.Vec) *raster.Grid {
+	at := region.New(c.w, c.h)
+	for _, stop := range stops {
+		p := nearestPixel(stop, c.w, c.h)
+		at.In[p.Y*c.w+p.X] = true
+	}
+	examples, size := inside.Depth(), rootArea(inside)
+	for i, d := range at.Depth().Pix {
+		z := d / float32(clickReach*size)
+		examples.Pix[i] = within(examples.Pix[i]/(float32(throughTrusted*size)+float32(clickCone)*abs32(d)), -1, 1) * (1 + float32(clickBoost)/(1+z*z*z*z))
+	}
+	return c.evidence(examples, learning{cells: throughCells, global: throughGlobal, floor: throughFloor, texture: throughTexture})
 }
 
 // spline rounds a polygon through its own corners (Dyn, Levin and Gregory's four-point scheme).

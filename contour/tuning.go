@@ -11,3 +11,4 @@ const (
 	maxSeedPixels   = 4e6
 )
 const wirePixels = 160_000
+const iterationsPerState = 10

@@ -37,7 +37,7 @@ func NewWire(ctx context.Context, picture *raster.Image, through []r2.Vec, optio
 	c := t.newCanvas(frameOf(t.bounds, wirePixels))
 	looks := c.grid()
 	if inside := c.enclosed(mapped(through, c.fromPicture)); inside.Count() > 0 {
-		looks = c.looksOfSides(inside)
+		looks = c.looksOfSides(inside, mapped(through, c.fromPicture))
 	}
 	wire := &Wire{frame: c.frame, start: through[len(through)-1], backward: signedArea(through) < 0}
 	from := []fastmarch.Source{{At: onGrid(c.fromPicture(wire.start), c.w, c.h)}}

@@ -27,6 +27,8 @@ type Solver struct {
 	// Rows are padded with pixels that have no weight, and one spare row lies above.
 	u, lead, px, py, weight, force []float32
 	spans                          []span
+	primalStep                     float32
+	metric                         ellipseMetric
 }
 
 // span is the part of a row that can change, in whole lanes.
@@ -60,18 +62,20 @@ func (s *Solver) Restart(start *raster.Grid) {
 
 func (s *Solver) row(y int) int { return (y + 1) * s.stride }
 
-// Solve runs the given number of iterations and returns the indicator.
+// Solve is Load followed by Iterate.
 func (s *Solver) Solve(ctx context.Context, p Problem, iterations int) (*raster.Grid, error) {
-	// The squared norm of the gradient operator is at most 8.
-	primalStep := float32(1 / (8 * p.DualStep * s.shape.stretch))
-	s.load(p, primalStep)
-	metric := s.shape.metric(float32(p.DualStep))
+	s.Load(p)
+	return s.Iterate(ctx, iterations)
+}
+
+// Iterate runs more iterations on the loaded problem and returns the indicator.
+func (s *Solver) Iterate(ctx context.Context, iterations int) (*raster.Grid, error) {
 	for range iterations {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		for y := range s.h {
-			s.stepRow(y, &metric, primalStep)
+			s.stepRow(y)
 		}
 	}
 	out := raster.NewGrid(s.w, s.h)
@@ -81,7 +85,10 @@ func (s *Solver) Solve(ctx context.Context, p Problem, iterations int) (*raster.
 	return out, nil
 }
 
-func (s *Solver) load(p Problem, primalStep float32) {
+// Load sets the problem that Iterate works on.
+func (s *Solver) Load(p Problem) {
+	// The squared norm of the gradient operator is at most 8.
+	s.primalStep, s.metric = float32(1/(8*p.DualStep*s.shape.stretch)), s.shape.metric(float32(p.DualStep))
 	free := make([]span, s.h+1)
 	free[s.h] = span{s.w, 0}
 	for y := range s.h {
@@ -98,10 +105,10 @@ func (s *Solver) load(p Problem, primalStep float32) {
 			default:
 				free[y] = span{min(free[y].from, x), x + 1}
 			}
-			force[x] = e * primalStep
+			force[x] = e * s.primalStep
 		}
 	}
-	s.addCentreFlux(primalStep)
+	s.addCentreFlux()
 	copy(s.lead, s.u)
 	for y := range s.h {
 		// A free pixel also needs the dual field on its left and above it.
@@ -112,8 +119,8 @@ func (s *Solver) load(p Problem, primalStep float32) {
 
 // addCentreFlux accounts for an ellipse that is not centred on the origin: by the
 // divergence theorem the linear part of its support function is a region term.
-func (s *Solver) addCentreFlux(primalStep float32) {
-	cx, cy := float32(s.shape.centre.X)*primalStep, float32(s.shape.centre.Y)*primalStep
+func (s *Solver) addCentreFlux() {
+	cx, cy := float32(s.shape.centre.X)*s.primalStep, float32(s.shape.centre.Y)*s.primalStep
 	if cx == 0 && cy == 0 {
 		return
 	}
@@ -136,7 +143,7 @@ func (s *Solver) addCentreFlux(primalStep float32) {
 
 // stepRow updates the dual field and then the indicator of one row. The row
 // below still holds the previous iterate, so one sweep is one whole iteration.
-func (s *Solver) stepRow(y int, metric *ellipseMetric, primalStep float32) {
+func (s *Solver) stepRow(y int) {
 	at, part := s.row(y), s.spans[y]
 	if part.from >= part.to {
 		return
@@ -149,14 +156,14 @@ func (s *Solver) stepRow(y int, metric *ellipseMetric, primalStep float32) {
 	s.lead[last+1] = s.lead[last]
 	px, py := s.px[from:to], s.py[from:to]
 	if s.shape.general == nil {
-		ellipseDual(px, py, s.lead[from:to+1], s.lead[below:], s.weight[from:to], metric)
+		ellipseDual(px, py, s.lead[from:to+1], s.lead[below:], s.weight[from:to], &s.metric)
 	} else {
-		s.shape.generalDual(px, py, s.lead[from:to+1], s.lead[below:], s.weight[from:to], metric.stepXX)
+		s.shape.generalDual(px, py, s.lead[from:to+1], s.lead[below:], s.weight[from:to], s.metric.stepXX)
 	}
 	// Nothing flows through the edge of the grid.
 	s.px[last] = 0
 	if y == s.h-1 {
 		clear(py)
 	}
-	primal(s.u[from:to], s.lead[from:to], s.px[from-1:to], py, s.py[from-s.stride:], s.force[from:to], primalStep)
+	primal(s.u[from:to], s.lead[from:to], s.px[from-1:to], py, s.py[from-s.stride:], s.force[from:to], s.primalStep)
 }
