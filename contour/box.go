@@ -36,10 +36,9 @@ func (c *canvas) fillBox(box image.Rectangle) (region.Set, error) {
 			outside.In[i], examples.Pix[i] = true, -1
 		}
 	}
-	looks := c.evidence(examples, learning{cells: boxCells, global: boxGlobal, floor: boxFloor, texture: boxTexture})
-	ground := terrain{flat: boxFlat, change: boxChange, ripple: boxRipple, foreign: boxForeign, edge: boxEdge}
+	looks := c.evidence(examples, learning{cells: broadCells, texture: textureShare})
 	own := complement(logistic(looks.Blur(frontBlur), frontSharp))
-	far, err := c.invade(c.withRim(sourcesOn(outside, 0), boxRimStart), func(c *canvas) fastmarch.Metric { return c.frontMetric(own, ground) })
+	far, err := c.invade(c.withRim(sourcesOn(outside, 0), boxRimStart), func(c *canvas) fastmarch.Metric { return c.frontMetric(own, boxChange) })
 	if err != nil {
 		return region.Set{}, err
 	}
@@ -53,7 +52,7 @@ func (c *canvas) fillBox(box image.Rectangle) (region.Set, error) {
 		urge:    func(evidence *raster.Grid, inside region.Set) { pullToSides(evidence, inside.Bounds(), box) },
 		trim:    func(inside region.Set, looks *raster.Grid) region.Set { return c.tidy(inside, looks, boxPartShare) },
 		judging: judging{edges: boxEdges, difference: boxDifference, length: boxLength},
-		lean:    boxLean, spread: boxSpread, bias: boxBias - 1, hunchWeight: boxHunch,
+		bias: boxBias - 1, hunchWeight: boxHunch,
 		merit: func(inside region.Set, outline []int) float64 {
 			hugging := 0.0
 			for _, i := range outline {

@@ -21,6 +21,7 @@ type canvas struct {
 	ease             *raster.Grid
 	colours, texture *appearance.Palette
 	pins             []pin
+	conduits conduits
 	// sway, if set, is the hold that correcting marks have on each pixel.
 	sway    *raster.Grid
 	contour *convex.Solver
@@ -30,7 +31,8 @@ func (t *task) newCanvas(f frame) *canvas {
 	c := &canvas{task: t, frame: f, colour: opponentColours(t.picture.Window(f.rect, f.w, f.h)), pins: t.marks.within(f)}
 	parallel.Do(func() {
 		c.colours = appearance.NewPalette(c.colour, int(paletteSize), paletteSpread)
-		c.ease = boundaryEase(c.colour, edgeFall, edgeFloor, edgeLocal, edgeSpread)
+		c.conduits = conduitsOf(c.colour, diffFall)
+		c.ease = boundaryEase(c.colour, edgeFall, edgeFloor, 0)
 	}, func() {
 		c.contrast = contrastOf(c.colour)
 		c.texture = appearance.NewPalette(textureFeatures(c.colour), int(textureSize), paletteSpread)
@@ -47,8 +49,6 @@ func (c *canvas) size() float64 { return math.Sqrt(float64(c.w * c.h)) }
 type learning struct {
 	// cells is the number of local histograms along the canvas's size.
 	cells float64
-	// global and floor are as in appearance.Model.
-	global, floor float64
 	// texture is the share of the evidence that comes from texture.
 	texture float64
 	// stray is as in appearance.Model.
@@ -72,7 +72,7 @@ func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
 			examples.Pix[i] = 0
 		}
 	}
-	model := appearance.Model{Cell: max(c.size()/how.cells, minCell), Global: how.global, Floor: how.floor, Stray: how.stray}
+	model := appearance.Model{Cell: max(c.size()/how.cells, minCell), Global: globalCells / how.cells, Floor: shadeFloor, Stray: how.stray}
 	sum, fromTexture := c.grid(), c.grid()
 	parallel.Do(
 		func() { c.colours.AddEvidence(sum, examples, model, 1-how.texture) },
@@ -141,10 +141,4 @@ func (c *canvas) tidy(inside region.Set, evidence *raster.Grid, partShare float6
 		}
 	}
 	return inside
-}
-
-// examplesOf takes both sides of an outline as examples, trusting pixels in
-// full from the given depth on.
-func examplesOf(inside region.Set, trusted float64) *raster.Grid {
-	return clamped(inside.Depth(), 1/trusted, 1)
 }

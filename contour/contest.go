@@ -29,7 +29,7 @@ type contest struct {
 	// merit is the prompt's own opinion of a region.
 	merit func(inside region.Set, outline []int) float64
 	judging
-	trust, lean, spread, bias, hunchWeight float64
+	trust, bias, hunchWeight float64
 	rounds                                 int
 }
 
@@ -53,20 +53,21 @@ type judging struct {
 // styles are the kinds of run. Each is run once mean and once generous.
 func styles() []run {
 	return []run{
-		{learning: learning{cells: localCells, global: localGlobal, floor: localFloor, texture: localTexture, stray: localStray}, hunch: localHunch, boundary: localBoundary, bias: localBias - 1},
-		{learning: learning{cells: plainCells, global: plainGlobal, floor: plainFloor, texture: plainTexture, stray: plainStray}, hunch: plainHunch, boundary: plainBoundary, bias: plainBias - 1},
-		{learning: learning{cells: grainCells, global: grainGlobal, floor: grainFloor, texture: grainTexture, stray: grainStray}, hunch: grainHunch, boundary: grainBoundary, bias: grainBias - 1},
+		{learning: learning{cells: localCells, texture: localTexture, stray: runStray}, hunch: localHunch, boundary: localBoundary, },
+		{learning: learning{cells: plainCells, texture: plainTexture, stray: runStray}, hunch: plainHunch, boundary: plainBoundary, },
+		{learning: learning{cells: grainCells, texture: grainTexture, stray: runStray}, hunch: grainHunch, boundary: grainBoundary, },
 	}
 }
 
 // decide returns the region that the runs vote for.
 func (c *contest) decide() (region.Set, error) {
 	var runs []run
+	c.hunch = c.conduits.diffuse(c.hunch, diffHunchReach*c.size())
 	for k, style := range styles() {
 		for level := range int(levels) {
 			side := (float64(level)+stagger*float64(k-1)/3)/(levels-1)*2 - 1
 			r := style
-			r.lean, r.hunch, r.bias = side*c.lean, r.hunch*c.hunchWeight, r.bias+c.bias+side*c.spread
+			r.lean, r.hunch, r.bias = side*runLean, r.hunch*c.hunchWeight, c.bias+side*runSpread
 			runs = append(runs, r)
 		}
 	}
@@ -110,7 +111,7 @@ func (c *contest) score(inside region.Set) float64 {
 // separation is how well looks alone tell the two sides of an outline apart, from 0 to 1.
 func (c *canvas) separation(inside region.Set) float64 {
 	depth := inside.Depth()
-	likely := logistic(c.evidence(clamped(depth, 1, 1), learning{cells: judgeCells, global: 1, floor: 0.05, texture: judgeTexture}), 1)
+	likely := logistic(c.evidence(clamped(depth, 1, 1), learning{cells: broadCells, texture: textureShare}), 1)
 	var sums, weights [2]float64
 	for i, d := range depth.Pix {
 		side, z := 0, d/float32(judgeReach)
@@ -157,6 +158,7 @@ func (c *contest) play(r run) (region.Set, error) {
 			examples.Pix[i] = v
 		}
 		looks := c.evidence(examples, r.learning)
+		looks = mix(looks, c.conduits.diffuse(looks, diffRunReach*c.size()), diffRun)
 		evidence := prior.Clone()
 		addScaled(evidence, looks, 1)
 		if round > 0 && c.urge != nil {

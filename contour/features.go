@@ -41,13 +41,13 @@ func squaredSteps(colour []*raster.Grid) *raster.Grid {
 // boundaryEase falls from 1 to floor as the step in colour outgrows the usual
 // one. local is how much of "usual" is taken from nearby, so that texture offers
 // no free boundaries and a faint edge on smooth ground is one.
-func boundaryEase(colour []*raster.Grid, fall, floor, local, spread float64) *raster.Grid {
+func boundaryEase(colour []*raster.Grid, fall, floor, spread float64) *raster.Grid {
 	ease := squaredSteps(colour)
 	usual := mean(ease) + quietest
 	nearby := broadBlur(ease, edgeReach)
 	least := float32(spread) * variance(colour)
 	for i, step := range ease.Pix {
-		z := float32(fall) * step / (float32(1-local)*usual + float32(local)*nearby.Pix[i] + least)
+		z := float32(fall) * step / (float32(1-edgeLocal)*usual + float32(edgeLocal)*nearby.Pix[i] + least)
 		ease.Pix[i] = float32(floor) + 1/((1+z/2)*(1+z/2))
 	}
 	return ease
@@ -68,7 +68,7 @@ func contrastOf(colour []*raster.Grid) *raster.Grid {
 	nearby := broadBlur(contrast, edgeReach)
 	usual := mean(contrast) + quietest
 	for i, v := range contrast.Pix {
-		contrast.Pix[i] = sqrt32(v / (float32(1-contrastLocal)*usual + float32(contrastLocal)*nearby.Pix[i]))
+		contrast.Pix[i] = sqrt32(v / (float32(1-edgeLocal)*usual + float32(edgeLocal)*nearby.Pix[i]))
 	}
 	return contrast
 }

@@ -14,25 +14,12 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
-// terrain weighs what slows a front. A step on flat ground of its own kind costs flat.
-type terrain struct {
-	flat float64
-	// change is the cost of crossing from background-like to object-like ground or back.
-	change float64
-	// ripple is the change a pixel below which it counts less and less, as mere texture.
-	ripple float64
-	// foreign is the cost of a step on ground that looks like the other class.
-	foreign float64
-	// edge is the cost of a step across the usual colour gradient. It grows faster than the gradient.
-	edge float64
-}
-
 // frontMetric returns the metric for a front of the class whose probability is
 // own. Its drift makes leaving that class dear, and coming back to it cheap.
-func (c *canvas) frontMetric(own *raster.Grid, t terrain) fastmarch.Metric {
+func (c *canvas) frontMetric(own *raster.Grid, steepness float64) fastmarch.Metric {
 	cost := c.grid()
 	dx, dy := own.Gradient()
-	flat, change, ripple, foreign, edge := float32(t.flat), float32(t.change), float32(t.ripple), float32(t.foreign), float32(t.edge)
+	flat, change, ripple, foreign, edge := float32(frontFlat), float32(steepness), float32(frontRipple), float32(frontForeign), float32(frontEdge)
 	strength := c.grid()
 	for i, p := range own.Pix {
 		z, d := c.contrast.Pix[i], sqrt32(dx.Pix[i]*dx.Pix[i]+dy.Pix[i]*dy.Pix[i])
@@ -92,20 +79,20 @@ func (c *canvas) withRim(sure []fastmarch.Source, late float64) []fastmarch.Sour
 
 // race sends fronts from the object and from the background, and returns by how
 // much the first wins each pixel: from 1 at its sources to -1 at the other's.
-func (c *canvas) race(looks *raster.Grid, t terrain, object, background []fastmarch.Source) (*raster.Grid, error) {
+func (c *canvas) race(looks *raster.Grid, object, background []fastmarch.Source) (*raster.Grid, error) {
 	likely := logistic(looks.Blur(frontBlur), frontSharp)
 	var toObject, toBackground *raster.Grid
 	var objectErr, backgroundErr error
 	parallel.Do(
-		func() { toObject, objectErr = c.march(c.frontMetric(likely, t), object) },
-		func() { toBackground, backgroundErr = c.march(c.frontMetric(complement(likely), t), background) },
+		func() { toObject, objectErr = c.march(c.frontMetric(likely, strokeChange), object) },
+		func() { toBackground, backgroundErr = c.march(c.frontMetric(complement(likely), strokeChange), background) },
 	)
 	if err := cmp.Or(objectErr, backgroundErr); err != nil {
 		return nil, err
 	}
 	lead := c.grid()
 	for i, a := range toObject.Pix {
-		a *= float32(strokeHandicap)
+		a *= float32(strokeStretch)
 		if b := toBackground.Pix[i]; a+b > 0 {
 			lead.Pix[i] = (b - a) / (b + a)
 		}

@@ -24,10 +24,7 @@ func (t *task) fromOutline(rings []Ring) (*draft, error) {
 	if start.Count() == 0 {
 		return nil, errNothingEnclosed
 	}
-	inside, err := c.pull(start, pulling{
-		learning: learning{cells: initCells, global: initGlobal, floor: initFloor, texture: initTexture},
-		prior:    initPrior, priorCap: initPriorCap, boundary: initBoundary, bias: initBias - 1, rounds: int(initRounds),
-	}, nil)
+	inside, err := c.pull(start, pulling{cells: initCells, hold: initHold, rounds: int(initRounds)})
 	if err != nil {
 		return nil, err
 	}

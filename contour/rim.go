@@ -35,7 +35,7 @@ func (t *task) fromRim() (*draft, error) {
 	game := contest{
 		canvas: *c, hunch: hunch, barred: region.New(c.w, c.h), trust: rimTrust, rounds: int(rimRounds),
 		judging: judging{edges: rimEdges, difference: rimDifference},
-		lean:    rimLean, spread: rimSpread, bias: rimBias - 1, hunchWeight: rimHunch,
+		bias: rimBias - 1, hunchWeight: rimHunch,
 		trim:  func(inside region.Set, looks *raster.Grid) region.Set { return c.tidy(inside, looks, rimPartShare) },
 		merit: func(region.Set, []int) float64 { return 0 },
 	}

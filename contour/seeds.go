@@ -72,7 +72,7 @@ func (t *task) growColony(f frame) (*draft, error) {
 	}
 	tints := c.seedTints()
 	ground := c.firstGround(arrival, tints)
-	ease := boundaryEase(c.smooth, seedFall, seedEaseFloor, edgeLocal, edgeSpread)
+	ease := boundaryEase(c.smooth, seedFall, seedEaseFloor, 0)
 	for round := range int(seedRounds) {
 		if round > 0 {
 			ground, tints = c.groundBetween(), c.meanTints(tints)

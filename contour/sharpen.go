@@ -157,14 +157,13 @@ func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pi
 	evidence, examples := scaled(depth, sharpenPrior/band), raster.NewGrid(start.W, start.H)
 	for i, d := range depth.Pix {
 		// Pixels just clear of the band are the best examples of what it holds.
-		z := d / float32(band*sharpenTrusted)
+		z := d / float32(band)
 		examples.Pix[i] = z / (1 + z*z)
-		evidence.Pix[i] += float32(sharpenBias - 1)
 	}
 	colour := opponentColours(l.picture.Crop(tile.Add(l.origin)))
-	model := appearance.Model{Cell: sharpenCell, Global: sharpenGlobal, Floor: sharpenFloor}
+	model := appearance.Model{Cell: sharpenCell, Global: sharpenGlobal, Floor: shadeFloor}
 	appearance.NewPalette(colour, int(sharpenShades), sharpenSpread).AddEvidence(evidence, examples, model, 1)
-	blendMatte(evidence, picture.Channels, depth, float32(band), matting{cell: 4, clear: float32(matteClear), strictness: matteStrict, ramp: 1})
+	blendMatte(evidence, picture.Channels, depth, float32(band), matting{cell: 4, clear: float32(matteClear), strictness: 1, ramp: 1})
 	for i, d := range depth.Pix {
 		if abs32(d) > float32(band) {
 			evidence.Pix[i] = d / abs32(d) * convex.Pinned
@@ -172,6 +171,6 @@ func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pi
 	}
 	pinEvidence(evidence, pins)
 	boundary := sharpenBoundary * t.Smooth
-	weight := scaled(boundaryEase(colour, sharpenFall, sharpenEaseFloor, edgeLocal, sharpenEdgeSpread), boundary)
+	weight := scaled(boundaryEase(colour, sharpenFall, sharpenEaseFloor, sharpenEdgeSpread), boundary)
 	return convex.New(t.boundary, start).Solve(t.ctx, convex.Problem{Weight: weight, Evidence: evidence, DualStep: dualStep * boundary}, int(sharpenIterations))
 }

@@ -59,16 +59,17 @@ func (t *task) strokesIn(window image.Rectangle) (*draft, error) {
 	}
 	toObject, toBackground := object.Depth(), background.Depth()
 	marked := background.Count() > 0
+	rim := c.rim()
 	game := contest{
 		canvas: *c, hunch: lead, barred: region.New(c.w, c.h), trust: strokeTrust, rounds: int(strokeRounds),
 		judging: judging{edges: strokeEdges, difference: strokeDifference, length: strokeLength},
-		lean:    strokeLean, spread: strokeSpread, bias: strokeBias - 1, hunchWeight: strokeHunch,
+		bias: strokeBias - 1, hunchWeight: strokeHunch,
 		trim: func(inside region.Set, looks *raster.Grid) region.Set {
 			dropUnmarked(inside, c.pins)
 			return c.tidy(inside, looks, 0)
 		},
 		// People draw their strokes about as far from the boundary on either side.
-		merit: func(_ region.Set, outline []int) float64 {
+		merit: func(inside region.Set, outline []int) float64 {
 			if !marked {
 				return 0
 			}
@@ -77,7 +78,13 @@ func (t *task) strokesIn(window image.Rectangle) (*draft, error) {
 				a, b := math.Abs(float64(toObject.Pix[i]))*strokeStretch, math.Abs(float64(toBackground.Pix[i]))
 				lopsided += math.Abs(a-b) / (a + b)
 			}
-			return -strokeBalance * lopsided / float64(len(outline))
+			touch := 0.0
+			for i, in := range rim.In {
+				if in && inside.In[i] {
+					touch++
+				}
+			}
+			return -(strokeBalance*lopsided + strokeTouch*touch) / float64(len(outline))
 		},
 	}
 	inside, err := game.decide()
@@ -88,20 +95,12 @@ func (t *task) strokesIn(window image.Rectangle) (*draft, error) {
 }
 
 // strokeLead races fronts from the object's marks against fronts from the
-// background's marks and the rim, and then again with the looks learnt from that.
+// background's marks and the rim.
 func (c *canvas) strokeLead(object region.Set) (*raster.Grid, error) {
 	rim := c.rim()
 	from, against := sourcesOn(object, 0), c.withRim(sourcesOn(c.pinned(offObject, transparent), 0), strokeRimStart)
-	how := learning{cells: strokeCells, global: strokeGlobal, floor: strokeFloor, texture: strokeTexture}
-	ground := terrain{flat: strokeFlat, change: strokeChange, ripple: strokeRipple, foreign: strokeForeign, edge: strokeEdge}
-	lead := scaled(rim.Indicator(), -strokeRimWeight)
-	for range int(strokeRaces) {
-		var err error
-		if lead, err = c.race(c.evidence(lead, how), ground, from, against); err != nil {
-			return nil, err
-		}
-	}
-	return lead, nil
+	how := learning{cells: broadCells, texture: textureShare}
+	return c.race(c.evidence(scaled(rim.Indicator(), -strokeRimWeight), how), from, against)
 }
 
 // dropUnmarked removes the parts that hold no object mark.

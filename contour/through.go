@@ -18,6 +18,8 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+const faintestChange = 5e-4
+
 func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
 	clicks = clockwise(clicks)
 	c, err := t.newCorrectedCanvas(t.steadyWindow(pixelsIn(including(noBox(), clicks...)).Inset(-1)), throughPixels)
@@ -25,47 +27,83 @@ func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
 		return nil, err
 	}
 	stops := mapped(clicks, c.fromPicture)
-	inside := c.enclosed(spline(stops))
-	for round := range int(throughRounds) {
-		if round >= int(midFrom) {
-			if inside, err = c.pull(inside, pulling{
-				learning: learning{cells: midCells, global: midGlobal, floor: midFloor, texture: midTexture, stray: midStray},
-				prior:    midPrior, priorCap: midPriorCap, boundary: midBoundary, bias: midBias - 1, rounds: int(midRounds),
-			}, clicks); err != nil {
-				return nil, err
-			}
-		}
-		path, err := c.closedGeodesic(c.boundaryMetric(c.looksOfSides(inside, stops)), stops)
-		if err != nil {
-			return nil, err
-		}
-		inside = c.enclosed(path)
-		c.report(State{Stage: StageContour, Region: c.extent(), Inside: inside.Indicator()})
-	}
-	// A shortest path cuts corners and limbs, which the region's evidence gives back.
-	pulled, err := c.pull(inside, pulling{
-		learning: learning{cells: afterCells, global: afterGlobal, floor: afterFloor, texture: afterTexture},
-		prior:    afterPrior, priorCap: afterPriorCap, boundary: afterBoundary, bias: afterBias - 1, rounds: int(afterRounds),
-	}, clicks)
+	inside, err := c.followBoundary(c.enclosed(spline(stops)), stops)
 	if err != nil {
 		return nil, err
 	}
-	return c.draftOf(pulled), nil
+	// A shortest path cuts corners and limbs. The region's evidence gives them
+	// back, and so teaches the second path better looks.
+	if inside, err = c.pull(inside, pulling{cells: plainCells, hold: midHold, rounds: 1}); err != nil {
+		return nil, err
+	}
+	if inside, err = c.followBoundary(inside, stops); err != nil {
+		return nil, err
+	}
+	if c.sway != nil {
+		if inside, err = c.pull(inside, pulling{cells: initCells, hold: polishHold, rounds: 1}); err != nil {
+			return nil, err
+		}
+	}
+	return c.draftOf(inside), nil
 }
 
-// looksOfSides returns the evidence learnt from the two sides of an outline.
+// followBoundary learns the looks of a region, and returns what the closed
+// geodesic through the stops encloses.
+func (c *canvas) followBoundary(guess region.Set, stops []r2.Vec) (region.Set, error) {
+	path, err := c.closedGeodesic(c.boundaryMetric(c.looksOfSides(guess, stops)), stops)
+	if err != nil {
+		return region.Set{}, err
+	}
+	inside := c.enclosed(path)
+	c.report(State{Stage: StageContour, Region: c.extent(), Inside: inside.Indicator()})
+	return inside, nil
+}
+
+// looksOfSides returns the evidence learnt from the two sides of an outline. The
+// farther from a stop, the less sure the outline, and the deeper an example must lie.
 func (c *canvas) looksOfSides(inside region.Set, stops []r2.Vec) *raster.Grid {
+	examples, size := inside.Depth(), rootArea(inside)
+	for i, d := range c.distanceFrom(stops).Pix {
+		examples.Pix[i] = within(examples.Pix[i]/(float32(pullTrusted*size)+float32(clickCone)*d), -1, 1)
+	}
+	looks := c.evidence(examples, learning{cells: throughCells, texture: textureShare})
+	levelAt(looks, stops, levelReach*size)
+	return looks
+}
+
+// distanceFrom returns each pixel's distance from the nearest of some points on the canvas.
+func (c *canvas) distanceFrom(points []r2.Vec) *raster.Grid {
 	at := region.New(c.w, c.h)
-	for _, stop := range stops {
-		p := nearestPixel(stop, c.w, c.h)
+	for _, point := range points {
+		p := nearestPixel(point, c.w, c.h)
 		at.In[p.Y*c.w+p.X] = true
 	}
-	examples, size := inside.Depth(), rootArea(inside)
-	for i, d := range at.Depth().Pix {
-		z := d / float32(clickReach*size)
-		examples.Pix[i] = within(examples.Pix[i]/(float32(throughTrusted*size)+float32(clickCone)*abs32(d)), -1, 1) * (1 + float32(clickBoost)/(1+z*z*z*z))
+	distance := at.Depth()
+	for i, d := range distance.Pix {
+		distance.Pix[i] = abs32(d)
 	}
-	return c.evidence(examples, learning{cells: throughCells, global: throughGlobal, floor: throughFloor, texture: throughTexture})
+	return distance
+}
+
+// levelAt shifts the evidence so that it is near even at the stops, which lie on
+// the boundary. On a soft edge they thus choose the level that the path follows.
+func levelAt(looks *raster.Grid, stops []r2.Vec, reach float64) {
+	soft, levels := looks.Blur(levelBlur), make([]float64, len(stops))
+	for k, stop := range stops {
+		levels[k] = soft.Sample(stop)
+	}
+	const shrink = 4 // the shift is smooth, so a coarse grid holds it
+	w, h := (looks.W+shrink-1)/shrink, (looks.H+shrink-1)/shrink
+	coarse := frame{rect: image.Rect(0, 0, looks.W, looks.H), w: w, h: h}
+	shift := raster.GridOf(w, h, func(x, y int) float64 {
+		p, sum, total := coarse.toPicture(vec(image.Pt(x, y))), 0.0, levelNone
+		for k, stop := range stops {
+			z := 1 + r2.Norm2(r2.Sub(stop, p))/(reach*reach)
+			sum, total = sum+levels[k]/(z*z), total+1/(z*z)
+		}
+		return sum / total
+	})
+	addScaled(looks, shift.Resize(looks.W, looks.H), -1)
 }
 
 // spline rounds a polygon through its own corners (Dyn, Levin and Gregory's four-point scheme).
@@ -131,7 +169,7 @@ func (c *canvas) boundaryMetric(looks *raster.Grid) fastmarch.Metric {
 		dx.Pix[i], dy.Pix[i] = dy.Pix[i], -dx.Pix[i]
 		change := sqrt32(dx.Pix[i]*dx.Pix[i] + dy.Pix[i]*dy.Pix[i])
 		z := 1 + float32(throughChange)*change + float32(throughEdge)*contrast + float32(throughBoth)*change*contrast
-		cost.Pix[i], share.Pix[i] = float32(throughFlat)+1/(z*z), float32(throughDrift)*change/(change+float32(throughDriftSoft))
+		cost.Pix[i], share.Pix[i] = 1/z, float32(throughDrift)*change/(change+faintestChange)
 	}
 	return c.drifting(cost, dx, dy, share)
 }
