@@ -10,6 +10,30 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Tuned constants of learning and settling, which every prompt shares.
+const (
+	paletteSize, textureSize = 192, 64 // shades of colour and of texture
+	paletteSpread            = 0.38    // as in appearance.NewPalette
+	shadeFloor               = 0.07    // as Floor in appearance.Model
+	globalCells              = 2.4     // the whole canvas's histogram weighs this, over the number of cells
+	minCell                  = 6       // pixels
+	textureShare             = 0.3     // of the evidence, as a rule
+	markWeight               = 3       // of a marked pixel as an example
+
+	// The numbers of cells for looks that hold overall, broadly and locally.
+	overallCells, broadCells, localCells = 1.5, 3.7, 8.8
+
+	edgeFall, edgeFloor = 1.7, 0.036 // as in boundaryEase
+	referencePixels     = 40_000
+	dualStep            = 0.22 // times the boundary's weight
+
+	// A hole stays if its evidence passes this much a pixel, plus this share of the object's area.
+	holeEvidence, holeShare = 1.4, 0.005
+)
+
+// iterationsPerState is how often an observer sees the contour.
+const iterationsPerState = 10
+
 // canvas is a working copy of part of the picture, with what the solvers read from it.
 type canvas struct {
 	*task
@@ -21,7 +45,7 @@ type canvas struct {
 	ease             *raster.Grid
 	colours, texture *appearance.Palette
 	pins             []pin
-	conduits conduits
+	conduits         conduits
 	// sway, if set, is the hold that correcting marks have on each pixel.
 	sway    *raster.Grid
 	contour *convex.Solver
@@ -30,12 +54,12 @@ type canvas struct {
 func (t *task) newCanvas(f frame) *canvas {
 	c := &canvas{task: t, frame: f, colour: opponentColours(t.picture.Window(f.rect, f.w, f.h)), pins: t.marks.within(f)}
 	parallel.Do(func() {
-		c.colours = appearance.NewPalette(c.colour, int(paletteSize), paletteSpread)
-		c.conduits = conduitsOf(c.colour, diffFall)
+		c.colours = appearance.NewPalette(c.colour, paletteSize, paletteSpread)
+		c.conduits = conduitsOf(c.colour)
 		c.ease = boundaryEase(c.colour, edgeFall, edgeFloor, 0)
 	}, func() {
 		c.contrast = contrastOf(c.colour)
-		c.texture = appearance.NewPalette(textureFeatures(c.colour), int(textureSize), paletteSpread)
+		c.texture = appearance.NewPalette(textureFeatures(c.colour), textureSize, paletteSpread)
 	})
 	return c
 }
@@ -60,14 +84,14 @@ type learning struct {
 func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
 	examples = examples.Clone()
 	if c.sway != nil {
-		addScaled(examples, c.sway, swayExample)
+		addScaled(examples, c.sway, markWeight)
 	}
 	for i, kind := range c.pins {
 		switch kind {
 		case onObject:
-			examples.Pix[i] = float32(markWeight)
+			examples.Pix[i] = markWeight
 		case offObject:
-			examples.Pix[i] = -float32(markWeight)
+			examples.Pix[i] = -markWeight
 		case transparent:
 			examples.Pix[i] = 0
 		}

@@ -26,49 +26,63 @@ type contest struct {
 	urge func(evidence *raster.Grid, inside region.Set)
 	// trim takes the unwanted parts off a region.
 	trim func(inside region.Set, looks *raster.Grid) region.Set
-	// merit is the prompt's own opinion of a region.
+	// merit, if set, is the prompt's own opinion of a region.
 	merit func(inside region.Set, outline []int) float64
-	judging
-	trust, bias, hunchWeight float64
-	rounds                                 int
+	// entrants are regions found some other way, which vote beside the runs.
+	entrants []region.Set
+	manner
+}
+
+// manner is how a prompt's runs learn, and how they are judged.
+type manner struct {
+	// Each style is run levels times, leaning from -lean to lean, for rounds rounds.
+	levels, rounds int
+	lean           float64
+	// trust is how far a round's region replaces the hunch as the next one's examples.
+	trust float32
+	// bias is added to the evidence, and hunchWeight multiplies the hunch's part in it.
+	bias, hunchWeight float64
+	// In a region's score, edges rewards an outline on edges, difference rewards
+	// different looks on its two sides, and length penalises the log of its length.
+	edges, difference, length float64
 }
 
 // run is one way of going from the hunch to a region.
 type run struct {
 	learning
+	// hunch weighs the hunch in the evidence, and boundary the outline's cost.
+	hunch, boundary float64
 	// lean is added to the hunch; below 0 the run is mean, above it generous.
 	lean float64
-	// bias is added to the evidence, and so is hunch times the hunch.
-	bias, hunch float64
-	boundary    float64
 }
 
-// judging weighs what makes a region look like an object.
-type judging struct {
-	// edges rewards an outline on edges, difference rewards different looks on
-	// its two sides, and length penalises the log of its length.
-	edges, difference, length float64
+// The styles of run trust local colour, overall colour, and texture.
+var styles = [...]run{
+	{learning: learning{cells: 6, texture: textureShare, stray: strayShare}, hunch: 1.3, boundary: 8},
+	{learning: learning{cells: overallCells, texture: 0.15, stray: strayShare}, hunch: 0.5, boundary: 7},
+	{learning: learning{cells: 3, texture: 0.65, stray: strayShare}, hunch: 0.7, boundary: 11},
 }
 
-// styles are the kinds of run. Each is run once mean and once generous.
-func styles() []run {
-	return []run{
-		{learning: learning{cells: localCells, texture: localTexture, stray: runStray}, hunch: localHunch, boundary: localBoundary, },
-		{learning: learning{cells: plainCells, texture: plainTexture, stray: runStray}, hunch: plainHunch, boundary: plainBoundary, },
-		{learning: learning{cells: grainCells, texture: grainTexture, stray: runStray}, hunch: grainHunch, boundary: grainBoundary, },
-	}
-}
+// Tuned constants of the contest. Reaches are shares of the canvas's size.
+const (
+	strayShare      = 0.13 // of a hunch's object examples, taken to be background
+	hunchReach      = 0.1  // the hunch is diffused this far
+	runLooksReach   = 0.04 // and a run's evidence this far
+	outsideWeight   = 0.45 // of a background example that only the last round gave
+	runIterations   = 40
+	judgedDepth     = 5 // pixels on either side of an outline whose looks are compared
+	entrantHandicap = 4 // an entrant is small, and small parts score well
+)
 
 // decide returns the region that the runs vote for.
 func (c *contest) decide() (region.Set, error) {
 	var runs []run
-	c.hunch = c.conduits.diffuse(c.hunch, diffHunchReach*c.size())
-	for k, style := range styles() {
-		for level := range int(levels) {
-			side := (float64(level)+stagger*float64(k-1)/3)/(levels-1)*2 - 1
-			r := style
-			r.lean, r.hunch, r.bias = side*runLean, r.hunch*c.hunchWeight, c.bias+side*runSpread
-			runs = append(runs, r)
+	c.hunch = c.conduits.diffuse(c.hunch, hunchReach*c.size())
+	for k, style := range styles {
+		for level := range c.levels {
+			// The styles are staggered, so that no two runs lean alike.
+			style.lean = ((float64(level)-float64(k-1)/3)/float64(c.levels-1)*2 - 1) * c.lean
+			runs = append(runs, style)
 		}
 	}
 	sets, scores, errs := make([]region.Set, len(runs)), make([]float64, len(runs)), make([]error, len(runs))
@@ -80,6 +94,9 @@ func (c *contest) decide() (region.Set, error) {
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return region.Set{}, err
+	}
+	for _, set := range c.entrants {
+		sets, scores, states = append(sets, set), append(scores, c.score(set)-entrantHandicap), append(states, nil)
 	}
 	votes, total, best := c.grid(), 0.0, slices.Max(scores)
 	for _, s := range states[slices.Index(scores, best)] {
@@ -105,7 +122,11 @@ func (c *contest) score(inside region.Set) float64 {
 		return worthless
 	}
 	length := float64(len(outline))
-	return c.merit(inside, outline) - c.edges*ease/length + c.difference*c.separation(inside) - c.length*math.Log(length)
+	score := c.difference*c.separation(inside) - c.edges*ease/length - c.length*math.Log(length)
+	if c.merit != nil {
+		score += c.merit(inside, outline)
+	}
+	return score
 }
 
 // separation is how well looks alone tell the two sides of an outline apart, from 0 to 1.
@@ -114,7 +135,7 @@ func (c *canvas) separation(inside region.Set) float64 {
 	likely := logistic(c.evidence(clamped(depth, 1, 1), learning{cells: broadCells, texture: textureShare}), 1)
 	var sums, weights [2]float64
 	for i, d := range depth.Pix {
-		side, z := 0, d/float32(judgeReach)
+		side, z := 0, d/judgedDepth
 		if d > 0 {
 			side = 1
 		}
@@ -135,9 +156,9 @@ func (c *contest) recordingInto(states *[]State) *contest {
 }
 
 func (c *contest) play(r run) (region.Set, error) {
-	prior := scaled(c.hunch, r.hunch)
+	prior := scaled(c.hunch, r.hunch*c.hunchWeight)
 	for i, barred := range c.barred.In {
-		prior.Pix[i] += float32(r.bias)
+		prior.Pix[i] += float32(c.bias + 2*r.lean)
 		if barred {
 			prior.Pix[i] = -convex.Pinned
 		}
@@ -151,20 +172,20 @@ func (c *contest) play(r run) (region.Set, error) {
 			case c.barred.In[i]:
 				v = -1
 			case round > 0 && inside.In[i]:
-				v += float32(c.trust) * (1 - v)
+				v += c.trust * (1 - v)
 			case round > 0:
-				v += float32(c.trust) * (-float32(trustOut) - v)
+				v += c.trust * (-outsideWeight - v)
 			}
 			examples.Pix[i] = v
 		}
 		looks := c.evidence(examples, r.learning)
-		looks = mix(looks, c.conduits.diffuse(looks, diffRunReach*c.size()), diffRun)
+		looks = c.conduits.soften(looks, runLooksReach*c.size())
 		evidence := prior.Clone()
 		addScaled(evidence, looks, 1)
 		if round > 0 && c.urge != nil {
 			c.urge(evidence, inside)
 		}
-		u, err := c.settle(region.Above(evidence, 0).Indicator(), evidence, r.boundary, int(runIterations))
+		u, err := c.settle(region.Above(evidence, 0).Indicator(), evidence, r.boundary, runIterations)
 		if err != nil {
 			return inside, err
 		}

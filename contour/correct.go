@@ -12,6 +12,13 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Tuned constants of a correction.
+const (
+	swayReach    = 0.5  // on flat ground, as a share of the canvas's size
+	swayEdge     = 0.05 // the share of that reach lost in crossing the usual gradient
+	swayStrength = 8    // the evidence at a mark
+)
+
 // newCorrectedCanvas returns a canvas over window on which the marks hold sway.
 // It grows to hold object marks that lie beyond the window.
 func (t *task) newCorrectedCanvas(window image.Rectangle, pixels float64) (*canvas, error) {
@@ -35,7 +42,7 @@ func (t *task) swayOf(pins []pin, contrast *raster.Grid, kinds ...pin) (*raster.
 		}
 		cost, perPixel := contrast.Clone(), float32(1/(swayReach*rootOf(contrast)))
 		for i, z := range cost.Pix {
-			cost.Pix[i] = perPixel + float32(swayEdge)*z*z
+			cost.Pix[i] = perPixel + swayEdge*z*z
 		}
 		// The front is round whatever the Wulff shape: this is about what the user pointed at.
 		field, err := fastmarch.Solve(t.ctx, fastmarch.Metric{Cost: cost}, sources, fastmarch.Options{FirstOrder: true, MaxDistance: 1})

@@ -5,10 +5,17 @@ package contour
 
 import "github.com/finsler/finsler/raster"
 
-// conduits holds how freely each pixel exchanges with the next across and the next down.
+// Tuned constants of diffusion.
+const (
+	conduitFall = 20 // a conduit closes as this times the usual squared step passes 1
+	detailKept  = 0.3
+)
+
+// conduits holds how freely each pixel exchanges with the next across and
+// the next down. across is transposed.
 type conduits struct{ across, down *raster.Grid }
 
-func conduitsOf(colour []*raster.Grid, fall float64) conduits {
+func conduitsOf(colour []*raster.Grid) conduits {
 	w, h := colour[0].W, colour[0].H
 	k := conduits{raster.NewGrid(w, h), raster.NewGrid(w, h)}
 	for _, plane := range colour {
@@ -27,42 +34,66 @@ func conduitsOf(colour []*raster.Grid, fall float64) conduits {
 	usual = broadBlur(usual, edgeReach)
 	for _, g := range []*raster.Grid{k.across, k.down} {
 		for i, step := range g.Pix {
-			z := 1 + float32(fall)*step/(float32(1-edgeLocal)*overall+float32(edgeLocal)*usual.Pix[i])
+			z := 1 + conduitFall*step/((1-edgeLocal)*overall+edgeLocal*usual.Pix[i])
 			g.Pix[i] = 1 / (z * z)
 		}
 	}
+	k.across = transposed(k.across)
 	return k
 }
 
-// diffuse spreads g about reach pixels over flat ground.
-func (k conduits) diffuse(g *raster.Grid, reach float64) *raster.Grid {
-	out, carried := g.Clone(), raster.NewGrid(g.W, g.H)
-	strength := float32(reach * reach)
-	for range int(diffRounds) {
-		for y := range g.H {
-			sweep(out.Pix[y*g.W:], k.across.Pix[y*g.W:], carried.Pix[y*g.W:], g.W, 1, strength)
-		}
-		for x := range g.W {
-			sweep(out.Pix[x:], k.down.Pix[x:], carried.Pix[x:], g.H, g.W, strength)
-		}
-		strength /= 4
+// soften evens g out within regions, and keeps some of its own detail.
+func (k conduits) soften(g *raster.Grid, reach float64) *raster.Grid {
+	out := k.diffuse(g, reach)
+	for i, v := range g.Pix {
+		out.Pix[i] += detailKept * (v - out.Pix[i])
 	}
 	return out
 }
 
-func sweep(v, link, carried []float32, n, stride int, strength float32) {
-	var before, c, d float32
-	for j := range n {
-		i := j * stride
-		after := strength * link[i]
-		if j == n-1 {
-			after = 0
+// diffuse spreads g about reach pixels over flat ground. Each row, and then each
+// column, is a tridiagonal system.
+func (k conduits) diffuse(g *raster.Grid, reach float64) *raster.Grid {
+	// Columns are solved side by side, which keeps the divider busy; rows become columns for that.
+	strength := float32(reach * reach)
+	out := transposed(g)
+	diffuseColumns(out, k.across, strength)
+	out = transposed(out)
+	diffuseColumns(out, k.down, strength)
+	return out
+}
+
+func diffuseColumns(g, links *raster.Grid, strength float32) {
+	// pull is each pixel's share of the value below it; slack is what the rows above leave of a link.
+	pull, slack, carried := raster.NewGrid(g.W, g.H), make([]float32, g.W), make([]float32, g.W)
+	for y := range g.H {
+		row, scale := g.Row(y), strength
+		if y == g.H-1 {
+			scale = 0
 		}
-		inverse := 1 / (1 + after + before*(1-c))
-		c, d = after*inverse, (v[i]+before*d)*inverse
-		carried[i], v[i], before = c, d, after
+		link, share, slack, carried := links.Row(y)[:len(row)], pull.Row(y)[:len(row)], slack[:len(row)], carried[:len(row)]
+		for x, v := range row {
+			after := scale * link[x]
+			inverse := 1 / (1 + after + slack[x])
+			own, value := after*inverse, (v+carried[x])*inverse
+			share[x], row[x], slack[x], carried[x] = own, value, after*(1-own), after*value
+		}
 	}
-	for j := n - 2; j >= 0; j-- {
-		v[j*stride] += carried[j*stride] * v[(j+1)*stride]
+	for y := g.H - 2; y >= 0; y-- {
+		row := g.Row(y)
+		share, below := pull.Row(y)[:len(row)], g.Row(y + 1)[:len(row)]
+		for x := range row {
+			row[x] += share[x] * below[x]
+		}
 	}
+}
+
+func transposed(g *raster.Grid) *raster.Grid {
+	out := raster.NewGrid(g.H, g.W)
+	for y := range g.H {
+		for x, v := range g.Row(y) {
+			out.Pix[x*g.H+y] = v
+		}
+	}
+	return out
 }

@@ -4,6 +4,16 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Tuned constants of the features.
+const (
+	lightWeight, blueWeight = 0.52, 0.8 // against red-green's 1
+	lightCurve              = 0.52      // stretches the dark end
+	shadeOffset             = 0.85      // the larger, the less shadows are made up for
+	edgeLocal, edgeReach    = 0.27, 5.6 // the share of the usual step that is taken from within this many pixels
+	busyBlur, textureBlur   = 1.9, 1.5  // pixels
+	busyWeight              = 0.41
+)
+
 // opponentColours turns a picture, in place, into lightness and two colour
 // differences. Lightness counts for less, since shading changes it within an object.
 func opponentColours(picture *raster.Image) []*raster.Grid {
@@ -15,8 +25,8 @@ func opponentColours(picture *raster.Image) []*raster.Grid {
 		g, b := green[i], blue[i]
 		light := 0.3*r + 0.55*g + 0.15*b
 		// Shadow dims a colour difference as it dims the light.
-		vivid := (0.5 + float32(shadeOffset)) / (max(light, 0) + float32(shadeOffset))
-		red[i], green[i], blue[i] = float32(lightWeight)*light*(1+float32(lightCurve)*(0.5-light/2)), (r-g)*vivid, ((r+g)/2-b)*vivid*float32(blueWeight)
+		vivid := (0.5 + shadeOffset) / (max(light, 0) + shadeOffset)
+		red[i], green[i], blue[i] = lightWeight*light*(1+lightCurve*(0.5-light/2)), (r-g)*vivid, ((r+g)/2-b)*vivid*blueWeight
 	}
 	return picture.Channels
 }
@@ -39,15 +49,16 @@ func squaredSteps(colour []*raster.Grid) *raster.Grid {
 }
 
 // boundaryEase falls from 1 to floor as the step in colour outgrows the usual
-// one. local is how much of "usual" is taken from nearby, so that texture offers
-// no free boundaries and a faint edge on smooth ground is one.
+// one. Part of "usual" is taken from nearby, so that texture offers no free
+// boundaries and a faint edge on smooth ground is one. spread adds that share of
+// the colours' variance to it.
 func boundaryEase(colour []*raster.Grid, fall, floor, spread float64) *raster.Grid {
 	ease := squaredSteps(colour)
 	usual := mean(ease) + quietest
 	nearby := broadBlur(ease, edgeReach)
 	least := float32(spread) * variance(colour)
 	for i, step := range ease.Pix {
-		z := float32(fall) * step / (float32(1-edgeLocal)*usual + float32(edgeLocal)*nearby.Pix[i] + least)
+		z := float32(fall) * step / ((1-edgeLocal)*usual + edgeLocal*nearby.Pix[i] + least)
 		ease.Pix[i] = float32(floor) + 1/((1+z/2)*(1+z/2))
 	}
 	return ease
@@ -68,7 +79,7 @@ func contrastOf(colour []*raster.Grid) *raster.Grid {
 	nearby := broadBlur(contrast, edgeReach)
 	usual := mean(contrast) + quietest
 	for i, v := range contrast.Pix {
-		contrast.Pix[i] = sqrt32(v / (float32(1-edgeLocal)*usual + float32(edgeLocal)*nearby.Pix[i]))
+		contrast.Pix[i] = sqrt32(v / ((1-edgeLocal)*usual + edgeLocal*nearby.Pix[i]))
 	}
 	return contrast
 }

@@ -14,18 +14,31 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Tuned constants of the fronts. Costs are for a step of one pixel.
+const (
+	frontBlur, frontSharp = 1, 0.6 // turn evidence into a probability
+	frontFlat             = 0.014  // on flat ground of the front's own class
+	frontForeign          = 0.1    // on ground that looks like the other class
+	frontEdge             = 0.07   // across the usual colour gradient, and growing with its square
+	edgeSaturation        = 0.3    // until it is 1/this times the usual
+	frontRipple           = 0.055  // a smaller change in probability counts less and less, as mere texture
+	frontDrift            = 0.85   // the share of a crossing's cost that depends on its direction
+	raceSteepness         = 0.74   // the cost of crossing from one class to the other, in a race
+	objectHeadStart       = 0.85   // scales the object's distances: its strokes lie deeper than the background's
+)
+
 // frontMetric returns the metric for a front of the class whose probability is
 // own. Its drift makes leaving that class dear, and coming back to it cheap.
+// steepness is the mean cost of the two crossings.
 func (c *canvas) frontMetric(own *raster.Grid, steepness float64) fastmarch.Metric {
 	cost := c.grid()
 	dx, dy := own.Gradient()
-	flat, change, ripple, foreign, edge := float32(frontFlat), float32(steepness), float32(frontRipple), float32(frontForeign), float32(frontEdge)
 	strength := c.grid()
 	for i, p := range own.Pix {
 		z, d := c.contrast.Pix[i], sqrt32(dx.Pix[i]*dx.Pix[i]+dy.Pix[i]*dy.Pix[i])
-		crossing := change * d * d / (d + ripple)
-		cost.Pix[i] = flat + crossing + foreign*(1-p)*(1-p) + edge*z*z/(1+z*float32(edgeSaturation))
-		strength.Pix[i] = float32(frontDrift) * crossing / cost.Pix[i]
+		crossing := float32(steepness) * d * d / (d + frontRipple)
+		cost.Pix[i] = frontFlat + crossing + frontForeign*(1-p)*(1-p) + frontEdge*z*z/(1+z*edgeSaturation)
+		strength.Pix[i] = frontDrift * crossing / cost.Pix[i]
 	}
 	return c.drifting(cost, dx, dy, strength)
 }
@@ -84,15 +97,17 @@ func (c *canvas) race(looks *raster.Grid, object, background []fastmarch.Source)
 	var toObject, toBackground *raster.Grid
 	var objectErr, backgroundErr error
 	parallel.Do(
-		func() { toObject, objectErr = c.march(c.frontMetric(likely, strokeChange), object) },
-		func() { toBackground, backgroundErr = c.march(c.frontMetric(complement(likely), strokeChange), background) },
+		func() { toObject, objectErr = c.march(c.frontMetric(likely, raceSteepness), object) },
+		func() {
+			toBackground, backgroundErr = c.march(c.frontMetric(complement(likely), raceSteepness), background)
+		},
 	)
 	if err := cmp.Or(objectErr, backgroundErr); err != nil {
 		return nil, err
 	}
 	lead := c.grid()
 	for i, a := range toObject.Pix {
-		a *= float32(strokeStretch)
+		a *= objectHeadStart
 		if b := toBackground.Pix[i]; a+b > 0 {
 			lead.Pix[i] = (b - a) / (b + a)
 		}

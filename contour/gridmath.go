@@ -89,10 +89,3 @@ func broadBlur(g *raster.Grid, sigma float64) *raster.Grid {
 
 // rootOf is the side of a square of the grid's area.
 func rootOf(g *raster.Grid) float64 { return math.Sqrt(float64(len(g.Pix))) }
-
-// mix returns the grid that is the given share of the way from a to b.
-func mix(a, b *raster.Grid, share float64) *raster.Grid {
-	out := scaled(a, 1-share)
-	addScaled(out, b, share)
-	return out
-}

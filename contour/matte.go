@@ -11,6 +11,13 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Tuned constants of mixtures.
+const (
+	clearEdge       = 25 // the squared contrast, over the sides' variance, that earns half trust
+	matteGain       = 16 // the evidence that a whole share is worth
+	thirdColourFall = 50 // how fast trust falls for a colour off the line
+)
+
 // colourMoments sums colours of up to three channels.
 type colourMoments struct {
 	sum            [3]float64
@@ -151,9 +158,9 @@ func blendMatte(evidence *raster.Grid, colour []*raster.Grid, depth *raster.Grid
 				return
 			}
 			share := mix.share(colour, i)
-			own := float32(matteGain) * within(float32(share)-0.5, -0.5, 0.5)
+			own := matteGain * within(float32(share)-0.5, -0.5, 0.5)
 			// A colour that no mixture gives belongs to some third thing.
-			weight := trust / float32(1+matteThird*mix.residue(colour, i, share))
+			weight := trust / float32(1+thirdColourFall*mix.residue(colour, i, share))
 			evidence.Pix[i] += weight * (own - evidence.Pix[i])
 		})
 	}

@@ -8,6 +8,17 @@ import (
 	"github.com/finsler/finsler/contour/internal/region"
 )
 
+// Tuned constants for a rough outline.
+const (
+	outlinePixels, outlineMargin = 40_000, 0.19
+	outlineHold, outlineRounds   = 1.15, 3
+
+	adriftLevel = 2 // an edge has this times the median squared step
+	// With these shares of the outline adrift, other looks and then other prompts are tried.
+	someAdrift, maxAdrift = 0.15, 0.3
+	rescueGain            = 0.35 // and are taken if they cut the share to this part of itself
+)
+
 var errNothingEnclosed = errors.New("the rough outline encloses no pixel of the picture: draw it round the object, in the picture's pixels")
 
 // fromOutline pulls a rough outline onto the boundary.
@@ -16,7 +27,7 @@ func (t *task) fromOutline(rings []Ring) (*draft, error) {
 	if box.Empty() {
 		return nil, errNothingEnclosed
 	}
-	c, err := t.newCorrectedCanvas(t.around(box, initMargin), initPixels)
+	c, err := t.newCorrectedCanvas(t.around(box, outlineMargin), outlinePixels)
 	if err != nil {
 		return nil, err
 	}
@@ -24,12 +35,23 @@ func (t *task) fromOutline(rings []Ring) (*draft, error) {
 	if start.Count() == 0 {
 		return nil, errNothingEnclosed
 	}
-	inside, err := c.pull(start, pulling{cells: initCells, hold: initHold, rounds: int(initRounds)})
+	inside, err := c.pull(start, pulling{cells: localCells, hold: outlineHold, rounds: outlineRounds})
 	if err != nil {
 		return nil, err
 	}
 	pulled := c.draftOf(inside)
-	if adrift := t.adrift(pulled); adrift > maxAdrift {
+	adrift := t.adrift(pulled)
+	if adrift > someAdrift {
+		// Local looks take a large stretch of background within the outline for object.
+		if inside, err = c.pull(start, pulling{cells: overallCells, hold: outlineHold, rounds: outlineRounds}); err != nil {
+			return nil, err
+		}
+		broad := c.draftOf(inside)
+		if less := t.adrift(broad); less < rescueGain*adrift {
+			pulled, adrift = broad, less
+		}
+	}
+	if adrift > maxAdrift {
 		return c.rescue(pulled, adrift, start, box)
 	}
 	return pulled, nil
@@ -89,7 +111,7 @@ func (t *task) adrift(d *draft) float64 {
 		colour[k] = plane.Blur(1)
 	}
 	steps := squaredSteps(colour)
-	usual := float32(adriftLevel) * quantile(steps.Pix, 0.5, func(int) bool { return true })
+	usual := adriftLevel * quantile(steps.Pix, 0.5, func(int) bool { return true })
 	outline, flat := labelled(d.labels).Outline(), 1.0
 	for _, i := range outline {
 		if steps.Pix[i] <= usual {

@@ -7,14 +7,30 @@ import (
 	"github.com/finsler/finsler/contour/internal/region"
 )
 
+// Tuned constants of pulling. Lengths are shares of the root of the outline's area.
+const (
+	priorDepth     = 0.16  // the prior is at its full strength from this depth
+	pullReach      = 0.4   // and beyond this one nothing changes
+	trustedDepth   = 0.025 // an example has its full weight from this depth
+	pullLooksReach = 0.08  // the evidence is diffused this far
+	pullBias       = 0.3   // makes up for the boundary term, which shrinks
+	pullBoundary   = 8
+	pullIterations = 60
+	pullPartShare  = 0.04 // smaller parts than this share of the largest are dropped
+
+	pullMatteCell, pullMatteClear, pullMatteStrictness = 0.25, 0.11, 6 // as in matting
+
+	polishPixels, polishMargin = 50_000, 0.18
+	polishHold, polishRounds   = 1.3, 2
+)
+
 // pulling says how an outline that is nearly right is pulled onto the boundary.
-// Lengths are shares of the root of the outline's area.
 type pulling struct {
 	// cells is as in learning.
 	cells float64
 	// hold multiplies the prior that keeps the outline where it was.
-	hold           float64
-	rounds         int
+	hold   float64
+	rounds int
 }
 
 // pull learns the looks of both sides of an outline and settles the contour near
@@ -24,7 +40,7 @@ func (c *canvas) pull(inside region.Set, how pulling) (region.Set, error) {
 	prior := scaled(clamped(depth, 1/(priorDepth*size), 1), how.hold)
 	reach := float32(max(pullReach*size, 2))
 	for i, d := range depth.Pix {
-		prior.Pix[i] += float32(initBias-1)
+		prior.Pix[i] += pullBias
 		if d > reach {
 			prior.Pix[i] = convex.Pinned
 		} else if d < -reach {
@@ -35,15 +51,13 @@ func (c *canvas) pull(inside region.Set, how pulling) (region.Set, error) {
 		if round > 0 {
 			depth = inside.Depth()
 		}
-		examples := clamped(depth, 1/(pullTrusted*size), 1)
+		examples := clamped(depth, 1/(trustedDepth*size), 1)
 		looks := c.evidence(examples, learning{cells: how.cells, texture: textureShare})
-		if diffLooks > 0 {
-			looks = mix(looks, c.conduits.diffuse(looks, diffLooksReach*size), diffLooks)
-		}
-		blendMatte(looks, c.colour, depth, float32(wideClear*size), matting{cell: int(wideCell*size) + 2, clear: float32(wideClear * size), strictness: wideStrict})
+		looks = c.conduits.soften(looks, pullLooksReach*size)
+		blendMatte(looks, c.colour, depth, float32(pullMatteClear*size), matting{cell: int(pullMatteCell*size) + 2, clear: float32(pullMatteClear * size), strictness: pullMatteStrictness})
 		evidence := prior.Clone()
 		addScaled(evidence, looks, 1)
-		u, err := c.settle(inside.Indicator(), evidence, pullBoundary, int(pullIterations))
+		u, err := c.settle(inside.Indicator(), evidence, pullBoundary, pullIterations)
 		if err != nil {
 			return inside, err
 		}
@@ -62,7 +76,7 @@ func (t *task) polish(d *draft) (*draft, error) {
 	}
 	c := t.newCanvas(frameOf(t.around(d.objectBounds(), polishMargin), polishPixels))
 	start := region.Above(c.carry(set.Indicator(), d.frame, c.all()), 0.5)
-	inside, err := c.pull(start, pulling{cells: initCells, hold: polishHold, rounds: int(polishRounds)})
+	inside, err := c.pull(start, pulling{cells: localCells, hold: polishHold, rounds: polishRounds})
 	if err != nil || inside.Count() == 0 {
 		return d, err
 	}

@@ -8,6 +8,17 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Tuned constants for no prompt.
+const (
+	rimPixels                    = 40_000
+	rimFlat                      = 0.002    // the cost of a step on flat ground
+	rimRipple                    = 3        // gradients below the cube root of this count as flat
+	rimWallLevel, rimColourLevel = 0.8, 1.4 // as in standingOut
+	rimPartShare                 = 0.03     // smaller parts than this share of the largest are dropped
+)
+
+var rimManner = manner{levels: 2, rounds: 2, lean: 0.15, trust: 0.3, bias: -0.5, hunchWeight: 1.5, edges: 15, difference: 15}
+
 // fromRim finds what stands out from the background at the picture's rim: what
 // edges wall off from it, and what has a colour that it lacks.
 func (t *task) fromRim() (*draft, error) {
@@ -21,7 +32,7 @@ func (t *task) fromRim() (*draft, error) {
 	walled, err := c.invade(sourcesOn(c.rim(), 0), func(c *canvas) fastmarch.Metric {
 		cost := c.grid()
 		for i, z := range c.contrast.Pix {
-			cost.Pix[i] = float32(rimFlat) + z*z*z*z/(float32(rimRipple)+z*z*z)
+			cost.Pix[i] = rimFlat + z*z*z*z/(rimRipple+z*z*z)
 		}
 		return fastmarch.Metric{Shape: c.Shape, Cost: cost}
 	})
@@ -33,11 +44,8 @@ func (t *task) fromRim() (*draft, error) {
 		hunch.Pix[i] = max(hunch.Pix[i], v)
 	}
 	game := contest{
-		canvas: *c, hunch: hunch, barred: region.New(c.w, c.h), trust: rimTrust, rounds: int(rimRounds),
-		judging: judging{edges: rimEdges, difference: rimDifference},
-		bias: rimBias - 1, hunchWeight: rimHunch,
-		trim:  func(inside region.Set, looks *raster.Grid) region.Set { return c.tidy(inside, looks, rimPartShare) },
-		merit: func(region.Set, []int) float64 { return 0 },
+		canvas: *c, hunch: hunch, barred: region.New(c.w, c.h), manner: rimManner,
+		trim: func(inside region.Set, looks *raster.Grid) region.Set { return c.tidy(inside, looks, rimPartShare) },
 	}
 	inside, err := game.decide()
 	if err != nil {

@@ -17,6 +17,21 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Tuned constants of sharpening.
+const (
+	maxSharpenStep     = 3 // the most that one step enlarges by
+	tileSide, tileHalo = 48, 10
+	sharpenBand        = 1.8  // reaches this many of the coarser pixels to either side
+	sharpenMinStep     = 0.82 // which count as at least this many of the finer
+	sharpenPrior       = 1.3  // the evidence at the band's edge
+
+	sharpenShades, sharpenSpread                     = 32, 0.84        // as in appearance.NewPalette
+	sharpenCell, sharpenGlobal                       = 24, 0.24        // as in appearance.Model
+	sharpenMatteCell, sharpenMatteClear              = 4, 1.2          // as in matting
+	sharpenFall, sharpenEaseFloor, sharpenEdgeSpread = 0.4, 0.13, 0.05 // as in boundaryEase
+	sharpenBoundary, sharpenIterations               = 4, 30
+)
+
 // draft is a segmentation on a frame.
 type draft struct {
 	frame
@@ -162,8 +177,8 @@ func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pi
 	}
 	colour := opponentColours(l.picture.Crop(tile.Add(l.origin)))
 	model := appearance.Model{Cell: sharpenCell, Global: sharpenGlobal, Floor: shadeFloor}
-	appearance.NewPalette(colour, int(sharpenShades), sharpenSpread).AddEvidence(evidence, examples, model, 1)
-	blendMatte(evidence, picture.Channels, depth, float32(band), matting{cell: 4, clear: float32(matteClear), strictness: 1, ramp: 1})
+	appearance.NewPalette(colour, sharpenShades, sharpenSpread).AddEvidence(evidence, examples, model, 1)
+	blendMatte(evidence, picture.Channels, depth, float32(band), matting{cell: sharpenMatteCell, clear: sharpenMatteClear, strictness: 1, ramp: 1})
 	for i, d := range depth.Pix {
 		if abs32(d) > float32(band) {
 			evidence.Pix[i] = d / abs32(d) * convex.Pinned
@@ -172,5 +187,5 @@ func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pi
 	pinEvidence(evidence, pins)
 	boundary := sharpenBoundary * t.Smooth
 	weight := scaled(boundaryEase(colour, sharpenFall, sharpenEaseFloor, sharpenEdgeSpread), boundary)
-	return convex.New(t.boundary, start).Solve(t.ctx, convex.Problem{Weight: weight, Evidence: evidence, DualStep: dualStep * boundary}, int(sharpenIterations))
+	return convex.New(t.boundary, start).Solve(t.ctx, convex.Problem{Weight: weight, Evidence: evidence, DualStep: dualStep * boundary}, sharpenIterations)
 }

@@ -8,6 +8,19 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Tuned constants for strokes.
+const (
+	strokePixels               = 30_000
+	strokeMargin               = 0.14   // round strokes that surround the object
+	strokeRimStart             = 0.84   // the rim's front starts this late
+	strokeRimWeight            = 0.7    // of a pixel of the rim as an example
+	strokeBalance, strokeOnRim = 25, 10 // penalties, as in strokeMerit
+	zoomMargin, minZoom        = 0.7, 2 // a window with this margin is tried if it is this much closer
+	closeUpReach               = 0.18   // of the picture's size
+)
+
+var strokeManner = manner{levels: 2, rounds: 2, lean: 0.15, trust: 0.4, hunchWeight: 1.5, edges: 12, difference: 25, length: 4}
+
 // fromStrokes finds the object from marks alone. They do not say how large it
 // is, so the first window may prove too small or too large, and is then changed.
 func (t *task) fromStrokes() (*draft, error) {
@@ -57,41 +70,60 @@ func (t *task) strokesIn(window image.Rectangle) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	toObject, toBackground := object.Depth(), background.Depth()
-	marked := background.Count() > 0
-	rim := c.rim()
 	game := contest{
-		canvas: *c, hunch: lead, barred: region.New(c.w, c.h), trust: strokeTrust, rounds: int(strokeRounds),
-		judging: judging{edges: strokeEdges, difference: strokeDifference, length: strokeLength},
-		bias: strokeBias - 1, hunchWeight: strokeHunch,
+		canvas: *c, hunch: lead, barred: region.New(c.w, c.h), manner: strokeManner,
 		trim: func(inside region.Set, looks *raster.Grid) region.Set {
 			dropUnmarked(inside, c.pins)
 			return c.tidy(inside, looks, 0)
 		},
-		// People draw their strokes about as far from the boundary on either side.
-		merit: func(inside region.Set, outline []int) float64 {
-			if !marked {
-				return 0
+	}
+	if background.Count() > 0 {
+		game.merit = strokeMerit(object.Depth(), background.Depth(), c.rim())
+	} else {
+		// Nothing says how far the object goes, so more sizes are tried.
+		game.levels++
+		if window == t.bounds {
+			if game.entrants, err = c.closeUp(); err != nil {
+				return nil, err
 			}
-			lopsided := 0.0
-			for _, i := range outline {
-				a, b := math.Abs(float64(toObject.Pix[i]))*strokeStretch, math.Abs(float64(toBackground.Pix[i]))
-				lopsided += math.Abs(a-b) / (a + b)
-			}
-			touch := 0.0
-			for i, in := range rim.In {
-				if in && inside.In[i] {
-					touch++
-				}
-			}
-			return -(strokeBalance*lopsided + strokeTouch*touch) / float64(len(outline))
-		},
+		}
 	}
 	inside, err := game.decide()
 	if err != nil {
 		return nil, err
 	}
 	return c.draftOf(inside), nil
+}
+
+// strokeMerit favours outlines that keep off the rim and run midway between the
+// strokes: people draw theirs about as far from the boundary on either side.
+func strokeMerit(toObject, toBackground *raster.Grid, rim region.Set) func(region.Set, []int) float64 {
+	return func(inside region.Set, outline []int) float64 {
+		lopsided, onRim := 0.0, 0.0
+		for _, i := range outline {
+			a, b := math.Abs(float64(toObject.Pix[i]))*objectHeadStart, math.Abs(float64(toBackground.Pix[i]))
+			lopsided += math.Abs(a-b) / (a + b)
+		}
+		for i, in := range rim.In {
+			if in && inside.In[i] {
+				onRim++
+			}
+		}
+		return -(strokeBalance*lopsided + strokeOnRim*onRim) / float64(len(outline))
+	}
+}
+
+// closeUp returns the object, if it is found whole in a small window round its marks.
+func (c *canvas) closeUp() ([]region.Set, error) {
+	window := c.marks.objectBounds.Inset(-minMargin - int(closeUpReach*c.size()*c.pixelSize())).Intersect(c.bounds)
+	if window == c.bounds {
+		return nil, nil
+	}
+	d, err := c.strokesIn(window)
+	if err != nil || c.cutOff(d) {
+		return nil, err
+	}
+	return []region.Set{region.Above(c.carry(labelled(d.labels).Indicator(), d.frame, c.all()), 0.5)}, nil
 }
 
 // strokeLead races fronts from the object's marks against fronts from the

@@ -18,7 +18,26 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
-const faintestChange = 5e-4
+// Tuned constants for boundary clicks.
+const (
+	throughPixels, throughMargin = 45_000, 0.23
+	throughCells                 = 5.2  // as in learning
+	throughHold                  = 0.6  // as in pulling
+	clickCone                    = 0.22 // how the trusted depth grows with the distance from a click
+
+	// A click's level is read from evidence blurred by levelBlur pixels. It holds
+	// within levelReach of the object's size, against a level of 0 that weighs levelNone.
+	levelBlur, levelReach, levelNone = 2, 0.25, 0.2
+
+	throughBlur, throughSharp = 1.25, 0.69 // turn evidence into a probability
+	// A step's speed gains these times that probability's gradient, the contrast, and their product.
+	throughChange, throughEdge, throughBoth = 6.9, 1.3, 5
+	throughDrift, faintestChange            = 0.92, 5e-4 // the drift's strength, which fades where the gradient is this faint
+	throughRim                              = 0.4        // the gradient at the picture's edge
+
+	// A leg may stray by these shares of its length and of the canvas's size.
+	throughDetour, throughDetourSize = 0.5, 0.1
+)
 
 func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
 	clicks = clockwise(clicks)
@@ -33,14 +52,14 @@ func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
 	}
 	// A shortest path cuts corners and limbs. The region's evidence gives them
 	// back, and so teaches the second path better looks.
-	if inside, err = c.pull(inside, pulling{cells: plainCells, hold: midHold, rounds: 1}); err != nil {
+	if inside, err = c.pull(inside, pulling{cells: overallCells, hold: throughHold, rounds: 1}); err != nil {
 		return nil, err
 	}
 	if inside, err = c.followBoundary(inside, stops); err != nil {
 		return nil, err
 	}
 	if c.sway != nil {
-		if inside, err = c.pull(inside, pulling{cells: initCells, hold: polishHold, rounds: 1}); err != nil {
+		if inside, err = c.pull(inside, pulling{cells: localCells, hold: polishHold, rounds: 1}); err != nil {
 			return nil, err
 		}
 	}
@@ -64,7 +83,7 @@ func (c *canvas) followBoundary(guess region.Set, stops []r2.Vec) (region.Set, e
 func (c *canvas) looksOfSides(inside region.Set, stops []r2.Vec) *raster.Grid {
 	examples, size := inside.Depth(), rootArea(inside)
 	for i, d := range c.distanceFrom(stops).Pix {
-		examples.Pix[i] = within(examples.Pix[i]/(float32(pullTrusted*size)+float32(clickCone)*d), -1, 1)
+		examples.Pix[i] = within(examples.Pix[i]/(float32(trustedDepth*size)+clickCone*d), -1, 1)
 	}
 	looks := c.evidence(examples, learning{cells: throughCells, texture: textureShare})
 	levelAt(looks, stops, levelReach*size)
@@ -168,8 +187,8 @@ func (c *canvas) boundaryMetric(looks *raster.Grid) fastmarch.Metric {
 	for i, contrast := range c.contrast.Pix {
 		dx.Pix[i], dy.Pix[i] = dy.Pix[i], -dx.Pix[i]
 		change := sqrt32(dx.Pix[i]*dx.Pix[i] + dy.Pix[i]*dy.Pix[i])
-		z := 1 + float32(throughChange)*change + float32(throughEdge)*contrast + float32(throughBoth)*change*contrast
-		cost.Pix[i], share.Pix[i] = 1/z, float32(throughDrift)*change/(change+faintestChange)
+		z := 1 + throughChange*change + throughEdge*contrast + throughBoth*change*contrast
+		cost.Pix[i], share.Pix[i] = 1/z, throughDrift*change/(change+faintestChange)
 	}
 	return c.drifting(cost, dx, dy, share)
 }
@@ -177,7 +196,7 @@ func (c *canvas) boundaryMetric(looks *raster.Grid) fastmarch.Metric {
 // addPictureEdge treats what lies beyond the picture as background, so that an
 // object that the edge cuts off has a boundary there.
 func (c *canvas) addPictureEdge(likely, dx, dy *raster.Grid) {
-	step := func(i int) float32 { return float32(throughRim) * likely.Pix[i] }
+	step := func(i int) float32 { return throughRim * likely.Pix[i] }
 	for y := range c.h {
 		if i := y * c.w; c.rect.Min.X == 0 {
 			dx.Pix[i] = step(i)

@@ -11,6 +11,8 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+const wirePixels = 160_000
+
 // Wire previews the next leg of [Prompt.Through]: it holds the geodesics from
 // the last click to every point. It works on a small copy of the whole picture,
 // so the finished outline can differ a little.
