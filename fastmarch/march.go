@@ -23,7 +23,9 @@ type march struct {
 	// coneRadius is how far from its source, in pixels, the cone is factored out.
 	coneRadius float64
 	readings   [chunkWords]reading
-	unsettled  int
+	// ahead lists the nodes, still out of the cache, that the next ones will read.
+	ahead     [2 * chunkWords]int32
+	unsettled int
 }
 
 func (m *march) begin(targets []r2.Vec) {

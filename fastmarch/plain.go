@@ -81,6 +81,9 @@ type reading struct {
 func (m *march) settlePlain(batch []int32) []int32 {
 	nodes, fans, readings := m.nodes, m.fans, m.readings[:]
 	count, left := 0, 0
+	for _, row := range [...]int{0, -m.w, m.w} {
+		prefetch(&nodes[0], row, batch)
+	}
 	for _, index := range batch {
 		n := &nodes[index]
 		if n.flags&settled != 0 {
@@ -89,6 +92,8 @@ func (m *march) settlePlain(batch []int32) []int32 {
 		if n.flags == 0 {
 			r := &readings[count]
 			if r.node, r.index = n, int(index); r.take(fans[n.via&^inCone]) {
+				f := r.fan
+				m.ahead[2*count], m.ahead[2*count+1] = index+int32(2*f.offset[0]), index+int32(2*f.offset[1])
 				count++
 				continue
 			}
@@ -96,6 +101,7 @@ func (m *march) settlePlain(batch []int32) []int32 {
 		batch[left] = index
 		left++
 	}
+	prefetch(&nodes[0], 0, m.ahead[:2*count])
 	for k := range readings[:count] {
 		if r := &readings[k]; r.node.flags == 0 && !m.commit(r) {
 			batch[left] = int32(r.index)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/hugepage"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -84,5 +85,5 @@ func resized[T any](buffer []T, n int) []T {
 	if cap(buffer) >= n {
 		return buffer[:n]
 	}
-	return make([]T, n)
+	return hugepage.Make[T](n)
 }

@@ -10,6 +10,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/hugepage"
 )
 
 // Grid is one value for each pixel.
@@ -20,7 +22,7 @@ type Grid struct {
 
 // NewGrid returns a w by h grid of zeros.
 func NewGrid(w, h int) *Grid {
-	return &Grid{W: w, H: h, Pix: make([]float32, w*h)}
+	return &Grid{W: w, H: h, Pix: hugepage.Make[float32](w * h)}
 }
 
 // GridOf returns the w by h grid whose pixel (x,y) is value(x,y).

@@ -1,5 +1,7 @@
 package raster
 
+import "github.com/finsler/finsler/internal/hugepage"
+
 // Labels gives each pixel to an object, numbered from 1, or to none (0).
 type Labels struct {
 	W, H int
@@ -8,7 +10,7 @@ type Labels struct {
 
 // NewLabels returns a w by h map with no objects.
 func NewLabels(w, h int) *Labels {
-	return &Labels{W: w, H: h, Pix: make([]uint16, w*h)}
+	return &Labels{W: w, H: h, Pix: hugepage.Make[uint16](w * h)}
 }
 
 // At returns the label of pixel (x,y).

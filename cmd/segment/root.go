@@ -3,8 +3,6 @@ package main
 import (
 	"io"
 	"os"
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -114,11 +112,12 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	warmHeap()
 	in, err := job.Load(c.request, nil)
 	if err != nil {
 		return err
 	}
-	collectEagerly(in.Picture.Image.Size())
+	paceCollections(in.Picture.Image.Size())
 	c.clock.lap("read")
 	printNotes(cmd, in.Notes...)
 	if c.found, err = in.Outline(cmd.Context(), c.figures.observer()); err != nil {
@@ -145,20 +144,6 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 		return nil
 	}
 	return printSummary(cmd.OutOrStdout(), c.found, files.Paths())
-}
-
-const (
-	largePicture   = 4 << 20 // pixels
-	eagerGCPercent = 15
-)
-
-// collectEagerly keeps garbage from doubling a large picture's memory. A heap
-// of a few pointer-free grids costs almost nothing to collect.
-func collectEagerly(w, h int) {
-	if w*h >= largePicture && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(eagerGCPercent)
-		runtime.GC() // the decoder's buffers, for the next stage to reuse
-	}
 }
 
 // prepare completes the request, and declares and checks the files. It returns the formats asked for.

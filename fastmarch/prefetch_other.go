@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package fastmarch
+
+func prefetch(*node, int, []int32) {}
