@@ -3,11 +3,13 @@ package contour
 import (
 	"fmt"
 	"image"
+	"iter"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/hugepage"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -36,14 +38,15 @@ type marks struct {
 	// pins is nil if there are none.
 	pins                           []pin
 	objectBounds, backgroundBounds image.Rectangle
+	hasAlpha                       bool
 	seeds                          []image.Point
 }
 
 func newMarks(prompt Prompt, picture *raster.Image) (*marks, error) {
-	m := &marks{}
+	m := &marks{hasAlpha: picture.Alpha != nil}
 	m.w, m.h = picture.Size()
 	if picture.Alpha != nil {
-		m.pins = make([]pin, m.w*m.h)
+		m.pins = hugepage.Make[pin](m.w * m.h)
 		for i, alpha := range picture.Alpha.Pix {
 			if alpha < 0.5 {
 				m.pins[i] = transparent
@@ -78,7 +81,7 @@ func (m *marks) at(p image.Point) pin {
 
 func (m *marks) set(p image.Point, kind pin) {
 	if m.pins == nil {
-		m.pins = make([]pin, m.w*m.h)
+		m.pins = hugepage.Make[pin](m.w * m.h)
 	}
 	m.pins[p.Y*m.w+p.X] = kind
 	bounds := &m.objectBounds
@@ -147,26 +150,34 @@ func (m *marks) placeSeeds(seeds []r2.Vec) error {
 // within returns the pins of a frame's pixels. One that covers marks of both
 // kinds is object, until a finer frame tells them apart.
 func (m *marks) within(f frame) []pin {
-	pins := make([]pin, f.w*f.h)
+	pins := hugepage.Make[pin](f.w * f.h)
 	if m.pins == nil {
 		return pins
 	}
 	// The low bits gather the kinds of mark; transparency is read at the middle alone.
 	const both = onObject | offObject
-	for y := f.rect.Min.Y; y < f.rect.Max.Y; y++ {
-		row := pins[f.row(y)*f.w:]
-		for x, kind := range m.pins[y*m.w:][f.rect.Min.X:f.rect.Max.X] {
-			if kind == onObject || kind == offObject {
-				row[f.column(f.rect.Min.X+x)] |= kind
+	var mixed []int
+	marked := m.objectBounds.Union(m.backgroundBounds).Intersect(f.rect)
+	for y := marked.Min.Y; y < marked.Max.Y; y++ {
+		row := f.row(y) * f.w
+		for x, kind := range decided(m.pins[y*m.w:][marked.Min.X:marked.Max.X]) {
+			if i := row + f.column(marked.Min.X+x); kind != transparent && pins[i] != both {
+				if pins[i] |= kind; pins[i] == both {
+					mixed = append(mixed, i)
+				}
 			}
 		}
+	}
+	for _, i := range mixed {
+		pins[i] = onObject
+	}
+	if !m.hasAlpha {
+		return pins
 	}
 	for y := range f.h {
 		sourceY := f.rect.Min.Y + (2*y+1)*f.rect.Dy()/(2*f.h)
 		for x, kind := range pins[y*f.w : (y+1)*f.w] {
-			if kind == both {
-				pins[y*f.w+x] = onObject
-			} else if kind == free && m.pins[sourceY*m.w+f.rect.Min.X+(2*x+1)*f.rect.Dx()/(2*f.w)] == transparent {
+			if kind == free && m.pins[sourceY*m.w+f.rect.Min.X+(2*x+1)*f.rect.Dx()/(2*f.w)] == transparent {
 				pins[y*f.w+x] = transparent
 			}
 		}
@@ -174,9 +185,27 @@ func (m *marks) within(f frame) []pin {
 	return pins
 }
 
+// decided yields the pins that are not free. Few are, so it skips blocks of the others.
+func decided(pins []pin) iter.Seq2[int, pin] {
+	const block = 32
+	return func(yield func(int, pin) bool) {
+		for first := 0; first < len(pins); first += block {
+			part := pins[first:min(first+block, len(pins))]
+			if len(part) == block && [block]pin(part) == [block]pin{} {
+				continue
+			}
+			for k, kind := range part {
+				if kind != free && !yield(first+k, kind) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // enforce makes the finished mask obey the marks and the seeds.
 func (m *marks) enforce(mask *raster.Labels, rough *draft) {
-	for i, kind := range m.pins {
+	for i, kind := range decided(m.pins) {
 		switch {
 		case kind == offObject || kind == transparent:
 			mask.Pix[i] = 0
@@ -191,8 +220,8 @@ func (m *marks) enforce(mask *raster.Labels, rough *draft) {
 
 // obeyedBy reports whether the mask agrees with every mark.
 func (m *marks) obeyedBy(mask *raster.Labels) bool {
-	for i, kind := range m.pins {
-		if kind != free && (kind == onObject) != (mask.Pix[i] != 0) {
+	for i, kind := range decided(m.pins) {
+		if (kind == onObject) != (mask.Pix[i] != 0) {
 			return false
 		}
 	}

@@ -382,3 +382,15 @@ func TestOddPicturesAndPromptsGiveAResultOrAMessage(t *testing.T) {
 		t.Errorf("only %d results", results)
 	}
 }
+
+func TestBoundaryClicksChooseTheLevelOfASoftEdge(t *testing.T) {
+	picture := paint(200, 160, light, 0.01, layer{disc(95, 78, 45), dark})
+	picture.Channels[0] = picture.Channels[0].Blur(8)
+	for _, radius := range []float64{38, 52} {
+		area := segmented(t, picture, Prompt{Through: circle(95, 78, radius, 6)}, Options{}).Objects[0].Area()
+		// The steepest level is at 45. Between the clicks the ring keeps most of their lead.
+		if got := math.Sqrt(area / math.Pi); math.Abs(got-radius) > math.Abs(45-radius)/3 {
+			t.Errorf("clicks at radius %v give radius %.1f", radius, got)
+		}
+	}
+}

@@ -86,7 +86,9 @@ func (t *task) sharpen(d *draft) (*raster.Labels, error) {
 		for y := kept.Min.Y + y0; y < kept.Min.Y+y1; y++ {
 			row := mask.Row(y)[kept.Min.X:kept.Max.X]
 			for x, in := range inside.In[(y-at.rect.Min.Y)*at.w+kept.Min.X-at.rect.Min.X:][:len(row)] {
-				if in {
+				if in && d.owners == nil {
+					row[x] = 1
+				} else if in {
 					row[x] = d.ownerOf(image.Pt(kept.Min.X+x, y))
 				}
 			}
@@ -175,7 +177,7 @@ func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pi
 		z := d / float32(band)
 		examples.Pix[i] = z / (1 + z*z)
 	}
-	colour := opponentColours(l.picture.Crop(tile.Add(l.origin)))
+	colour := opponentColours(picture.Crop(image.Rect(0, 0, start.W, start.H)))
 	model := appearance.Model{Cell: sharpenCell, Global: sharpenGlobal, Floor: shadeFloor}
 	appearance.NewPalette(colour, sharpenShades, sharpenSpread).AddEvidence(evidence, examples, model, 1)
 	blendMatte(evidence, picture.Channels, depth, float32(band), matting{cell: sharpenMatteCell, clear: sharpenMatteClear, strictness: 1, ramp: 1})

@@ -37,24 +37,51 @@ func (g *Grid) Window(r image.Rectangle, w, h int) *Grid {
 	parallel.Rows(max(w, r.Dx()), h, func(y0, y1 int) {
 		line := make([]float32, r.Dx())
 		for y := y0; y < y1; y++ {
-			clear(line)
-			for k, weight := range rows[y].weights {
-				source := g.Row(r.Min.Y + rows[y].first + k)[r.Min.X:][:len(line)]
-				for x := range line {
-					line[x] += weight * source[x]
-				}
-			}
-			row := out.Row(y)
-			for x, column := range columns {
-				var sum float32
-				for k, weight := range column.weights {
-					sum += weight * line[column.first+k]
-				}
-				row[x] = sum
-			}
+			blendRows(line, g.Pix[(r.Min.Y+rows[y].first)*g.W+r.Min.X:], g.W, rows[y].weights)
+			blendColumns(out.Row(y), line, columns)
 		}
 	})
 	return out
+}
+
+// blendRows sets line to the weighted sum of rows that lie stride apart. It
+// takes several at a time, to save passes over line.
+func blendRows(line, rows []float32, stride int, weights []float32) {
+	clear(line)
+	row := func(k int) []float32 { return rows[k*stride:][:len(line)] }
+	k := 0
+	for ; k+4 <= len(weights); k += 4 {
+		a, b, c, d := row(k), row(k+1), row(k+2), row(k+3)
+		wa, wb, wc, wd := weights[k], weights[k+1], weights[k+2], weights[k+3]
+		for x, sum := range line {
+			line[x] = sum + wa*a[x] + wb*b[x] + wc*c[x] + wd*d[x]
+		}
+	}
+	if k+2 <= len(weights) {
+		a, b, wa, wb := row(k), row(k+1), weights[k], weights[k+1]
+		for x, sum := range line {
+			line[x] = sum + wa*a[x] + wb*b[x]
+		}
+		k += 2
+	}
+	if k < len(weights) {
+		a, wa := row(k), weights[k]
+		for x := range line {
+			line[x] += wa * a[x]
+		}
+	}
+}
+
+func blendColumns(out, line []float32, columns []footprint) {
+	out = out[:len(columns)]
+	for x := range columns {
+		weights := columns[x].weights
+		var sum float32
+		for k, v := range line[columns[x].first:][:len(weights)] {
+			sum += weights[k] * v
+		}
+		out[x] = sum
+	}
 }
 
 // footprint is the run of source pixels that make one new pixel.
@@ -69,13 +96,15 @@ func footprints(from, to int) []footprint {
 	step := float64(from) / float64(to)
 	half := max(step, 1) / 2
 	all := make([]footprint, to)
+	weights := make([]float32, 0, from+2*to)
 	for i := range all {
 		middle := (float64(i) + 0.5) * step
 		lo, hi := max(middle-half, 0), min(middle+half, float64(from))
-		all[i].first = int(lo)
+		begin := len(weights)
 		for k := math.Floor(lo); k < hi; k++ {
-			all[i].weights = append(all[i].weights, float32((min(k+1, hi)-max(k, lo))/(hi-lo)))
+			weights = append(weights, float32((min(k+1, hi)-max(k, lo))/(hi-lo)))
 		}
+		all[i] = footprint{first: int(lo), weights: weights[begin:]}
 	}
 	return all
 }

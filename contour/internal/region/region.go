@@ -5,6 +5,7 @@ package region
 import (
 	"image"
 
+	"github.com/finsler/finsler/internal/hugepage"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -15,7 +16,7 @@ type Set struct {
 }
 
 // New returns the empty set.
-func New(w, h int) Set { return Set{W: w, H: h, In: make([]bool, w*h)} }
+func New(w, h int) Set { return Set{W: w, H: h, In: hugepage.Make[bool](w * h)} }
 
 // Above returns the pixels of g that exceed level.
 func Above(g *raster.Grid, level float32) Set {
