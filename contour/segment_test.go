@@ -394,3 +394,13 @@ func TestBoundaryClicksChooseTheLevelOfASoftEdge(t *testing.T) {
 		}
 	}
 }
+
+func TestEvidenceIsLevelledAtTheClicksAlone(t *testing.T) {
+	looks := raster.GridOf(150, 60, func(x, _ int) float64 { return 3 - float64(x)/10 })
+	levelAt(looks, points(10, 20, 60, 40), 8)
+	for at, want := range map[r2.Vec]float64{{X: 10, Y: 20}: 0, {X: 60, Y: 40}: 0, {X: 140, Y: 30}: -11} {
+		if got := looks.Sample(at); math.Abs(got-want) > 0.7 {
+			t.Errorf("the evidence at %v is %.2f, want about %v", at, got, want)
+		}
+	}
+}
