@@ -20,7 +20,7 @@ import (
 
 // Tuned constants for boundary clicks.
 const (
-	throughPixels, throughMargin = 45_000, 0.23
+	throughPixels, throughMargin = 55_000, 0.2
 	throughCells                 = 5.2  // as in learning
 	throughHold                  = 0.6  // as in pulling
 	clickCone                    = 0.22 // how the trusted depth grows with the distance from a click
@@ -29,7 +29,7 @@ const (
 	// within levelReach of the object's size, against a level of 0 that weighs levelNone.
 	levelBlur, levelReach, levelNone = 2, 0.25, 0.2
 
-	throughBlur, throughSharp = 1.25, 0.69 // turn evidence into a probability
+	throughBlur, throughSharp = 1, 0.69 // turn evidence into a probability
 	// A step's speed gains these times that probability's gradient, the contrast, and their product.
 	throughChange, throughEdge, throughBoth = 6.9, 1.3, 5
 	throughDrift, faintestChange            = 0.92, 5e-4 // the drift's strength, which fades where the gradient is this faint
