@@ -92,7 +92,7 @@ func Segment(ctx context.Context, picture *raster.Image, prompt Prompt, options 
 		return nil, err
 	}
 	t.marks.enforce(mask, rough)
-	result := &Result{Mask: mask, Objects: traceWith(mask, t.subpixelEdge(mask)), Notes: rough.notes}
+	result := &Result{Mask: mask, Objects: traceWith(mask, t.subpixelEdge(mask))}
 	if len(result.Objects) == 0 {
 		return nil, errors.New("found no object: nothing stands out from the background there; click on the object, or draw a stroke on it and one beside it")
 	}

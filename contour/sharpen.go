@@ -40,7 +40,6 @@ type draft struct {
 	owners *raster.Labels
 	// limit is the part of the picture that objects may take.
 	limit image.Rectangle
-	notes []string
 }
 
 func (c *canvas) draftOf(inside region.Set) *draft {

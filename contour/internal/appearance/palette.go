@@ -36,7 +36,7 @@ type share struct {
 	weight float32
 }
 
-// node is a leaf if below is 0. Otherwise its children are below and below+1.
+// node has the children below and below+1. A leaf has an infinite cut, and is below itself.
 type node struct {
 	cut   float32
 	axis  uint8
@@ -60,22 +60,39 @@ func NewPalette(planes []*raster.Grid, size int, spread float64) *Palette {
 	w, h := planes[0].W, planes[0].H
 	tree, leaves := grow(sample(planes, size*samplesPerShade), len(planes), size)
 	p := &Palette{w: w, h: h, shade: make([]uint8, w*h), shares: shareOut(leaves, spread)}
-	var values [maxFeatures][]float32
-	for k, plane := range planes {
-		values[k] = plane.Pix
-	}
-	for i := range p.shade {
-		n := tree[0]
-		for n.below != 0 {
-			next := n.below
-			if values[n.axis][i] > n.cut {
-				next++
-			}
-			n = tree[next]
-		}
-		p.shade[i] = n.shade
-	}
+	p.file(tree, planes)
 	return p
+}
+
+// file sends the pixels down the tree. A group descends in step and without
+// branches, so that the loads overlap and nothing is mispredicted.
+func (p *Palette) file(tree []node, planes []*raster.Grid) {
+	const group = 16
+	var values [maxFeatures][group]float32
+	for first := 0; first < len(p.shade); first += group {
+		for k, plane := range planes {
+			copy(values[k][:], plane.Pix[first:])
+		}
+		var at [group]uint16
+		for moved := uint16(1); moved != 0; {
+			moved = 0
+			for j, here := range &at {
+				n := &tree[here]
+				at[j] = n.below + oneIf(values[n.axis][j] > n.cut)
+				moved |= at[j] ^ here
+			}
+		}
+		for j := range min(group, len(p.shade)-first) {
+			p.shade[first+j] = tree[at[j]].shade
+		}
+	}
+}
+
+func oneIf(condition bool) uint16 {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // sample takes about n pixels at golden-ratio steps, which line up with no pattern.
@@ -116,7 +133,7 @@ func grow(samples []feature, axes, size int) ([]node, []cluster) {
 		tree = append(tree, node{}, node{})
 	}
 	for k, leaf := range leaves {
-		tree[leaf.node].shade = uint8(k)
+		tree[leaf.node] = node{cut: float32(math.Inf(1)), shade: uint8(k), below: uint16(leaf.node)}
 	}
 	return tree, leaves
 }
@@ -144,10 +161,10 @@ func newCluster(at int, members []feature, axes int) cluster {
 func partition(members []feature, axis int, cut float32) int {
 	low := 0
 	for k := range members {
-		if members[k][axis] <= cut {
-			members[k], members[low] = members[low], members[k]
-			low++
-		}
+		// Swapping every time costs less than a branch that cannot be predicted.
+		below := oneIf(members[k][axis] <= cut)
+		members[k], members[low] = members[low], members[k]
+		low += int(below)
 	}
 	return low
 }
