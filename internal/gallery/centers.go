@@ -15,7 +15,7 @@ func init() {
 		onCurves("average.png", "average --median", wobbly(0, 0), wobbly(1, 0), wobbly(2, 0), wobbly(3, 0), wobbly(4, 45)),
 		picture{"centers-image.jpg", func(s studio) ([]byte, error) {
 			outline := filepath.Join(s.scratch, "saucer.json")
-			if err := s.command("samples/coffee.png", "--fg", "100,250,200,350,400,340,460,200", "--bg", "290,130,290,230", "--bg", "360,290", "--json", outline).Run(); err != nil {
+			if err := s.command("samples/coffee.png", "--fg", "100,250,200,350,400,340,460,200", "--bg", "290,130,290,270,230,215,225,270", "--bg", "360,290", "--json", outline).Run(); err != nil {
 				return nil, err
 			}
 			return s.draw("centers-image.png", "center", outline, "--image", "samples/coffee.png", "--wulff", "randers:drift=0.3", "-p", "2,1")

@@ -4,7 +4,7 @@ package main
 func init() {
 	for _, p := range []struct{ name, line string }{
 		{"box", "sample:coffee --box 65,10,490,395"},
-		{"strokes", "sample:coffee --fg 215,70,290,150,370,80 --fg 250,235,300,280,360,240 --bg 130,120,120,260,250,350,400,330,455,200"},
+		{"strokes", "sample:coffee --fg 235,135,290,165,345,135 --bg 195,130,220,70,290,50,365,75,385,130 --bg 230,195,290,205,350,195"},
 		{"through", "sample:chelsea --through 136,90 --through 185,90 --through 208,138 --through 155,141"},
 		{"init", "sample:cell --init 370,330,440,300,500,350,470,420,420,450,385,400"},
 		{"seeds", "sample:coins --seed 45,55 --seed 100,55 --seed 155,50 --seed 270,120 --seed 348,185 --seed 45,260"},
