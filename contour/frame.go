@@ -119,6 +119,18 @@ func (f frame) carry(g *raster.Grid, from frame, pixels image.Rectangle) *raster
 
 func (f frame) all() image.Rectangle { return image.Rect(0, 0, f.w, f.h) }
 
+// rim returns the outermost pixels of the frame.
+func (f frame) rim() region.Set {
+	set := region.New(f.w, f.h)
+	for x := range f.w {
+		set.In[x], set.In[(f.h-1)*f.w+x] = true, true
+	}
+	for y := range f.h {
+		set.In[y*f.w], set.In[(y+1)*f.w-1] = true, true
+	}
+	return set
+}
+
 // around returns r with a margin of the given share of its size, within the picture.
 func (t *task) around(r image.Rectangle, share float64) image.Rectangle {
 	margin := max(minMargin, int(share*math.Sqrt(float64(r.Dx()*r.Dy()))))

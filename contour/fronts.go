@@ -158,15 +158,3 @@ func pinned(pins []pin, w int, kinds ...pin) region.Set {
 }
 
 func (c *canvas) pinned(kinds ...pin) region.Set { return pinned(c.pins, c.w, kinds...) }
-
-// rim returns the outermost pixels of the canvas.
-func (c *canvas) rim() region.Set {
-	set := region.New(c.w, c.h)
-	for x := range c.w {
-		set.In[x], set.In[(c.h-1)*c.w+x] = true, true
-	}
-	for y := range c.h {
-		set.In[y*c.w], set.In[(y+1)*c.w-1] = true, true
-	}
-	return set
-}

@@ -1,6 +1,7 @@
 package contour
 
 import (
+	"image"
 	"slices"
 
 	"github.com/finsler/finsler/contour/internal/region"
@@ -15,6 +16,7 @@ const (
 	rimRipple                    = 3        // gradients below the cube root of this count as flat
 	rimWallLevel, rimColourLevel = 0.8, 1.4 // as in standingOut
 	rimPartShare                 = 0.03     // smaller parts than this share of the largest are dropped
+	rimMinZoom                   = 5        // a window round the object is used if it is this much closer
 )
 
 var rimManner = manner{levels: 2, rounds: 2, lean: 0.15, trust: 0.3, bias: -0.5, hunchWeight: 1.5, edges: 15, difference: 15}
@@ -22,7 +24,24 @@ var rimManner = manner{levels: 2, rounds: 2, lean: 0.15, trust: 0.3, bias: -0.5,
 // fromRim finds what stands out from the background at the picture's rim: what
 // edges wall off from it, and what has a colour that it lacks.
 func (t *task) fromRim() (*draft, error) {
-	c, err := t.newCorrectedCanvas(t.bounds, rimPixels)
+	d, err := t.againstRim(t.bounds)
+	if err != nil {
+		return nil, err
+	}
+	parts := len(labelled(d.labels).Parts())
+	if crowd, err := t.asCrowd(parts); crowd != nil || err != nil {
+		return crowd, err
+	}
+	if closer := t.around(d.objectBounds(), zoomMargin); parts > 0 && frameOf(closer, rimPixels).pixelSize() < d.pixelSize()/rimMinZoom {
+		if d, err = t.againstRim(closer); err != nil {
+			return nil, err
+		}
+	}
+	return t.polish(d)
+}
+
+func (t *task) againstRim(window image.Rectangle) (*draft, error) {
+	c, err := t.newCorrectedCanvas(window, rimPixels)
 	if err != nil {
 		return nil, err
 	}
@@ -51,19 +70,14 @@ func (t *task) fromRim() (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.polish(c.draftOf(inside))
+	return c.draftOf(inside), nil
 }
 
 // strangeness is each pixel's distance in colour from the rim. The few nearest
 // samples do not count, since an object may touch the rim.
 func (c *canvas) strangeness() *raster.Grid {
 	const samples, ignored = 32, 4
-	var rim []int
-	for i, in := range c.rim().In {
-		if in {
-			rim = append(rim, i)
-		}
-	}
+	rim := c.rim().Indices()
 	var known [samples][3]float32
 	for k := range known {
 		for ch, plane := range c.colour {

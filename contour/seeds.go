@@ -8,8 +8,6 @@ package contour
 import (
 	"image"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"github.com/finsler/finsler/contour/internal/convex"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
@@ -45,8 +43,8 @@ type colony struct {
 	solver fastmarch.Solver
 }
 
-func (t *task) fromSeeds(seeds []r2.Vec) (*draft, error) {
-	pixels := min(max(pixelsPerSeed*float64(len(seeds)), seedPixels), maxSeedPixels)
+func (t *task) fromSeeds() (*draft, error) {
+	pixels := min(max(pixelsPerSeed*float64(len(t.marks.seeds)), seedPixels), maxSeedPixels)
 	d, err := t.growColony(frameOf(t.bounds, pixels))
 	if err != nil {
 		return nil, err

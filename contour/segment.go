@@ -93,8 +93,8 @@ func Segment(ctx context.Context, picture *raster.Image, prompt Prompt, options 
 	}
 	t.marks.enforce(mask, rough)
 	result := &Result{Mask: mask, Objects: traceWith(mask, t.subpixelEdge(mask))}
-	if len(result.Objects) == 0 {
-		return nil, errors.New("found no object: nothing stands out from the background there; click on the object, or draw a stroke on it and one beside it")
+	if err := t.review(result, prompt); err != nil {
+		return nil, err
 	}
 	if len(prompt.Through) > 0 {
 		t.passThrough(result, prompt.Through)
@@ -132,7 +132,7 @@ const maxSmooth = 1000
 func (t *task) draft(prompt Prompt) (*draft, error) {
 	switch {
 	case len(prompt.Seeds) > 0:
-		return t.fromSeeds(prompt.Seeds)
+		return t.fromSeeds()
 	case len(prompt.Through) > 0:
 		return t.fromBoundaryClicks(prompt.Through)
 	case len(prompt.Init) > 0:

@@ -14,7 +14,7 @@ const edgeRadius = 3
 func (t *task) subpixelEdge(mask *raster.Labels) edgeFinder {
 	return func(in, out image.Point) float64 {
 		label := mask.At(in.X, in.Y)
-		smooth := halfWay(smoothShare(mask, in, label), smoothShare(mask, out, label))
+		smooth := smoothEdge(smoothShare(mask, in, label), smoothShare(mask, out, label))
 		if mask.At(out.X, out.Y) != 0 {
 			return 0.5 // both objects must give the same answer
 		}
@@ -30,6 +30,15 @@ func (t *task) subpixelEdge(mask *raster.Labels) edgeFinder {
 		byColour := sharpness*min(max(shareIn+shareOut-0.5, 0), 1) + (1-sharpness)*halfWay(shareIn, shareOut)
 		return mix.trust*byColour + (1-mix.trust)*smooth
 	}
+}
+
+// smoothEdge is halfWay, except on a line or gap one pixel wide, which smoothing would erase.
+func smoothEdge(in, out float64) float64 {
+	const thin = 0.4 // such a line has a share of 3/8, and a square's corner one of 0.47
+	if in < thin || out > 1-thin {
+		return 0.5
+	}
+	return halfWay(in, out)
 }
 
 // halfWay is where a line from a at 0 to b at 1 falls through 0.5.

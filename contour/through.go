@@ -182,7 +182,9 @@ func (c *canvas) enclosed(path []r2.Vec) region.Set {
 func (c *canvas) boundaryMetric(looks *raster.Grid) fastmarch.Metric {
 	likely := logistic(looks.Blur(throughBlur), throughSharp)
 	dx, dy := likely.Gradient()
-	c.addPictureEdge(likely, dx, dy)
+	if mean(c.contrast) > 0 { // with no edge at all to follow, the rim would draw every path
+		c.addPictureEdge(likely, dx, dy)
+	}
 	cost, share := c.grid(), c.grid()
 	for i, contrast := range c.contrast.Pix {
 		dx.Pix[i], dy.Pix[i] = dy.Pix[i], -dx.Pix[i]

@@ -24,8 +24,6 @@ import (
 	"github.com/finsler/finsler/render"
 )
 
-func init() { commands = append(commands, newAverageCommand) }
-
 type averageCommand struct {
 	powers           []float64
 	median, backward bool

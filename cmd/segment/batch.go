@@ -20,8 +20,6 @@ import (
 	"github.com/finsler/finsler/internal/result"
 )
 
-func init() { commands = append(commands, newBatchCommand) }
-
 const (
 	defaultBatchMemory = 2 << 30
 	leastBatchMemory   = 32 << 20

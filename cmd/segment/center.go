@@ -20,8 +20,6 @@ import (
 	"github.com/finsler/finsler/wulff"
 )
 
-func init() { commands = append(commands, newCenterCommand) }
-
 type centerCommand struct {
 	powers              []float64
 	options             center.Options

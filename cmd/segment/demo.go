@@ -7,8 +7,6 @@ import (
 	"github.com/finsler/finsler/internal/job"
 )
 
-func init() { commands = append(commands, newDemoCommand) }
-
 const demoShape = "randers:drift=0.5,angle=30"
 
 // demoRequest outlines the cup and saucer.

@@ -21,8 +21,6 @@ import (
 	"github.com/finsler/finsler/render"
 )
 
-func init() { commands = append(commands, newDistanceCommand) }
-
 type distanceCommand struct {
 	metricFlags
 	sources              []fastmarch.Source

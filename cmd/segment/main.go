@@ -22,9 +22,6 @@ import (
 	"github.com/finsler/finsler/internal/output"
 )
 
-// commands holds the subcommands. Each command's file adds its own.
-var commands []func() *cobra.Command
-
 const (
 	exitFailed = 1
 	exitUsage  = 2
@@ -62,9 +59,8 @@ func run(args []string) int {
 // newProgram returns the root command with all the others.
 func newProgram() *cobra.Command {
 	root := newRootCommand()
-	for _, build := range commands {
-		root.AddCommand(build())
-	}
+	root.AddCommand(newDemoCommand(), newServeCommand(), newBatchCommand(), newScoreCommand(),
+		newCenterCommand(), newAverageCommand(), newDistanceCommand(), newShapeCommand())
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.InitDefaultHelpCmd()

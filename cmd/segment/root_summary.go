@@ -65,13 +65,7 @@ func describeRings(o contour.Object) (text string) {
 func printCenterPairs(w io.Writer, centers []center.Result, coincide bool) {
 	at := func(c center.Result) string { return fmt.Sprintf("%.2f,%.2f", c.At.X, c.At.Y) }
 	for pair := range slices.Chunk(centers, 2) {
-		name := fmt.Sprintf("%g-mean", pair[0].P)
-		switch pair[0].P {
-		case 1:
-			name = "median"
-		case 2:
-			name = "mean"
-		}
+		name := centerKind(pair[0].P)
 		if coincide {
 			fmt.Fprintf(w, "  %s\t%s\n", name, at(pair[0]))
 		} else {

@@ -19,8 +19,6 @@ import (
 	"github.com/finsler/finsler/internal/score"
 )
 
-func init() { commands = append(commands, newScoreCommand) }
-
 const maxScoreTolerance = 1000
 
 type scoreCommand struct {

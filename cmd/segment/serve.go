@@ -12,8 +12,6 @@ import (
 	"github.com/finsler/finsler/internal/serve"
 )
 
-func init() { commands = append(commands, newServeCommand) }
-
 func newServeCommand() *cobra.Command {
 	var opt serve.Options
 	var noBrowser bool

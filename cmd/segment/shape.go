@@ -14,8 +14,6 @@ import (
 	"github.com/finsler/finsler/wulff"
 )
 
-func init() { commands = append(commands, newShapeCommand) }
-
 type shapeCommand struct {
 	json   string
 	figure *figureFlags

@@ -6,8 +6,6 @@ import (
 	"encoding/json"
 	"math"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/wulff"
 )
@@ -130,16 +128,4 @@ func newGuarantee(p float64, g center.Guarantee) Guarantee {
 		out.UniqueRadius = new(Number(g.UniqueRadius))
 	}
 	return out
-}
-
-// Result returns where the centre is and how it was found, without path or guarantee.
-func (c Center) Result() center.Result {
-	r := center.Result{
-		P: c.P, Direction: c.Direction, At: r2.Vec{X: c.X, Y: c.Y}, Energy: float64(c.Energy), Spread: c.Spread,
-		Iterations: c.Iterations, Converged: c.Converged, OnSample: c.OnSample, Solver: c.Solver, Stop: c.Stop, Note: c.Note,
-	}
-	for _, tie := range c.Ties {
-		r.Ties = append(r.Ties, r2.Vec{X: tie[0], Y: tie[1]})
-	}
-	return r
 }

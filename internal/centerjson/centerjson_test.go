@@ -37,7 +37,7 @@ func TestRoundTripKeepsInfinitiesAndTies(t *testing.T) {
 		t.Errorf("the shape came back as %+v, %v", back.Wulff, err)
 	}
 	for k, want := range results {
-		if got := back.Centers[k].Result(); got.At != want.At || got.Energy != want.Energy || got.Direction != want.Direction || len(got.Ties) != 2 || back.Centers[k].Unique {
+		if got := back.Centers[k]; got.X != want.At.X || got.Y != want.At.Y || float64(got.Energy) != want.Energy || got.Direction != want.Direction || len(got.Ties) != 2 || got.Unique {
 			t.Errorf("centre %d came back as %+v, want %+v", k, got, want)
 		}
 	}

@@ -103,12 +103,3 @@ func (f *File) CheckSize(w, h int) error {
 	}
 	return input.Named(f.Path, fmt.Errorf("it is for a %dx%d picture, but this one is %dx%d; give one made for this picture", f.Width, f.Height, w, h))
 }
-
-// Read returns the outlines in the file at path.
-func Read(path string) ([]contour.Object, error) {
-	f, err := Open(path, imageio.Options{})
-	if err != nil {
-		return nil, err
-	}
-	return f.Outlines()
-}

@@ -47,6 +47,17 @@ func (s Set) Complement() Set {
 	return c
 }
 
+// Indices returns the index of each pixel, in order.
+func (s Set) Indices() []int {
+	var indices []int
+	for i, in := range s.In {
+		if in {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}
+
 // Count returns the number of pixels.
 func (s Set) Count() int {
 	n := 0
