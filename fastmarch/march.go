@@ -102,6 +102,9 @@ func (m *march) advance(ctx context.Context) error {
 		if batches%batchesPerCheck == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
+		if len(m.nodes) > cachedNodes {
+			m.prefetchAround(batch)
+		}
 		if m.fans != nil {
 			batch = m.settlePlain(batch)
 		}
@@ -112,6 +115,16 @@ func (m *march) advance(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// prefetchAround asks for the rows that a batch will read, so that the cache misses overlap.
+func (m *march) prefetchAround(batch []int32) {
+	for _, row := range [...]int{0, -m.w, m.w} {
+		prefetch(m.nodes, row, batch)
+		if m.tracked {
+			prefetch(m.labels, row, batch)
+		}
+	}
 }
 
 // resume makes offers to any node that the plain update passed by, which it

@@ -81,9 +81,6 @@ type reading struct {
 func (m *march) settlePlain(batch []int32) []int32 {
 	nodes, fans, readings := m.nodes, m.fans, m.readings[:]
 	count, left := 0, 0
-	for _, row := range [...]int{0, -m.w, m.w} {
-		prefetch(&nodes[0], row, batch)
-	}
 	for _, index := range batch {
 		n := &nodes[index]
 		if n.flags&settled != 0 {
@@ -101,7 +98,7 @@ func (m *march) settlePlain(batch []int32) []int32 {
 		batch[left] = index
 		left++
 	}
-	prefetch(&nodes[0], 0, m.ahead[:2*count])
+	prefetch(nodes, 0, m.ahead[:2*count])
 	for k := range readings[:count] {
 		if r := &readings[k]; r.node.flags == 0 && !m.commit(r) {
 			batch[left] = int32(r.index)

@@ -2,4 +2,4 @@
 
 package fastmarch
 
-func prefetch(*node, int, []int32) {}
+func prefetch[T node | int32]([]T, int, []int32) {}

@@ -14,6 +14,8 @@ const (
 	leastLead = 0.3
 	// bucketShare is the width of the queue's buckets, over the least lead.
 	bucketShare = 0.7
+	// cachedNodes is the most that stay in the cache without being prefetched.
+	cachedNodes = 1 << 16
 	// sagTolerance is the relative error of a tabulated shape.
 	sagTolerance = 5e-7
 )
