@@ -16,7 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/wulff"
 )
@@ -39,19 +39,19 @@ const (
 // Average returns the p-mean of several outlines of one object, or their median
 // if p is 1, as a simple clockwise ring. The outlines may start anywhere, run
 // either way and have any number of vertices.
-func Average(ctx context.Context, shape wulff.Shape, outlines []contour.Ring, p float64, d Direction) (contour.Ring, error) {
+func Average(ctx context.Context, shape wulff.Shape, outlines []geom.Ring, p float64, d Direction) (geom.Ring, error) {
 	if err := cmp.Or(checkPowers(p), d.check()); err != nil {
-		return contour.Ring{}, err
+		return geom.Ring{}, err
 	}
 	loops, err := sampleOutlines(outlines)
 	if err != nil {
-		return contour.Ring{}, err
+		return geom.Ring{}, err
 	}
 	if p == 1 && len(loops)%2 == 0 {
 		p = evenMedianPower
 	}
 	reference, n := medoid(loops), len(loops[0])
-	var ring contour.Ring
+	var ring geom.Ring
 	for range averageRounds {
 		matched := make([][]r2.Vec, len(loops))
 		parallel.Each(len(loops), func(k int) {
@@ -61,27 +61,27 @@ func Average(ctx context.Context, shape wulff.Shape, outlines []contour.Ring, p 
 		})
 		centres, err := centresOfMatches(ctx, d.orient(shape), matched, p)
 		if err != nil {
-			return contour.Ring{}, err
+			return geom.Ring{}, err
 		}
-		if ring = contour.Untangle(centres); len(ring.Points) < 3 {
-			return contour.Ring{}, errors.New("the average has no area: give outlines of one and the same object")
+		if ring = geom.Untangle(centres); len(ring.Points) < 3 {
+			return geom.Ring{}, errors.New("the average has no area: give outlines of one and the same object")
 		}
 		reference = ring.Resample(n)
 	}
-	return contour.Object{Rings: []contour.Ring{ring}}.Simplify(averageTolerance * ring.Perimeter() / float64(n)).Rings[0], nil
+	return geom.Object{Rings: []geom.Ring{ring}}.Simplify(averageTolerance * ring.Perimeter() / float64(n)).Rings[0], nil
 }
 
 // sampleOutlines returns equally many points on each, clockwise from its leftmost vertex.
-func sampleOutlines(outlines []contour.Ring) ([]loop, error) {
+func sampleOutlines(outlines []geom.Ring) ([]loop, error) {
 	if len(outlines) == 0 {
 		return nil, errors.New("there are no outlines: give at least one")
 	}
-	rings, longest := make([]contour.Ring, len(outlines)), 0.0
+	rings, longest := make([]geom.Ring, len(outlines)), 0.0
 	for k, outline := range outlines {
 		if err := checkSamples(Evenly(outline.Points), nil); err != nil {
 			return nil, fmt.Errorf("outline %d: %w", k+1, err)
 		}
-		points := contour.Untangle(outline.Points).Points
+		points := geom.Untangle(outline.Points).Points
 		if len(points) < 3 {
 			return nil, fmt.Errorf("outline %d has no area: it needs three points that are not on one line", k+1)
 		}
@@ -100,7 +100,7 @@ func sampleOutlines(outlines []contour.Ring) ([]loop, error) {
 func medoid(loops []loop) loop {
 	coarse := make([]loop, len(loops))
 	for k, l := range loops {
-		coarse[k] = contour.Ring{Points: l}.Resample(medoidSamples)
+		coarse[k] = geom.Ring{Points: l}.Resample(medoidSamples)
 	}
 	best, least := 0, math.Inf(1)
 	for k, a := range coarse {

@@ -8,12 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/wulff"
 )
 
 // polarRing has n vertices, starts at the given angle, and runs backwards if n is odd.
-func polarRing(middle r2.Vec, n int, start float64, radius func(angle float64) float64) contour.Ring {
+func polarRing(middle r2.Vec, n int, start float64, radius func(angle float64) float64) geom.Ring {
 	points := make([]r2.Vec, n)
 	for k := range points {
 		angle := start + 2*math.Pi*float64(k)/float64(n)
@@ -22,7 +22,7 @@ func polarRing(middle r2.Vec, n int, start float64, radius func(angle float64) f
 	if n%2 == 1 {
 		slices.Reverse(points)
 	}
-	return contour.Ring{Points: points}
+	return geom.Ring{Points: points}
 }
 
 func lobed(size float64) func(float64) float64 {
@@ -31,7 +31,7 @@ func lobed(size float64) func(float64) float64 {
 
 func round(radius float64) func(float64) float64 { return func(float64) float64 { return radius } }
 
-func hausdorff(a, b contour.Ring) float64 {
+func hausdorff(a, b geom.Ring) float64 {
 	oneWay := func(from []r2.Vec, to loop) (worst float64) {
 		for _, p := range from {
 			nearest := 0
@@ -54,28 +54,28 @@ func TestAverage(t *testing.T) {
 			return lobed(40)(angle) + 30*math.Exp(-math.Pow(math.Remainder(angle-where, 2*math.Pi)/0.15, 2))
 		}
 	}
-	square := func(half float64) contour.Ring {
-		return contour.Ring{Points: r2.NewBox(-half, -half, half, half).Vertices()}
+	square := func(half float64) geom.Ring {
+		return geom.Ring{Points: r2.NewBox(-half, -half, half, half).Vertices()}
 	}
 	truth := polarRing(at, 800, 0, lobed(40))
 	for name, c := range map[string]struct {
-		outlines  []contour.Ring
+		outlines  []geom.Ring
 		p         float64
-		want      contour.Ring
+		want      geom.Ring
 		tolerance float64
 	}{
-		"one outline, written three ways": {[]contour.Ring{polarRing(at, 200, 0, lobed(40)), polarRing(at, 333, 2, lobed(40)), polarRing(at, 150, 4, lobed(40))}, 2, truth, 0.1},
-		"nested":                          {[]contour.Ring{polarRing(at, 200, 1, lobed(34)), polarRing(at, 301, 3, lobed(46))}, 2, truth, 0.1},
-		"moved apart":                     {[]contour.Ring{polarRing(r2.Vec{X: 70, Y: 90}, 200, 1, lobed(40)), polarRing(r2.Vec{X: 130, Y: 70}, 301, 3, lobed(40))}, 2, truth, 0.1},
-		"corners":                         {[]contour.Ring{square(20), square(30), square(70)}, 2, square(40), 0.3},
-		"median of an even number": {[]contour.Ring{
+		"one outline, written three ways": {[]geom.Ring{polarRing(at, 200, 0, lobed(40)), polarRing(at, 333, 2, lobed(40)), polarRing(at, 150, 4, lobed(40))}, 2, truth, 0.1},
+		"nested":                          {[]geom.Ring{polarRing(at, 200, 1, lobed(34)), polarRing(at, 301, 3, lobed(46))}, 2, truth, 0.1},
+		"moved apart":                     {[]geom.Ring{polarRing(r2.Vec{X: 70, Y: 90}, 200, 1, lobed(40)), polarRing(r2.Vec{X: 130, Y: 70}, 301, 3, lobed(40))}, 2, truth, 0.1},
+		"corners":                         {[]geom.Ring{square(20), square(30), square(70)}, 2, square(40), 0.3},
+		"median of an even number": {[]geom.Ring{
 			polarRing(at, 200, 1, lobed(35)), polarRing(at, 301, 3, lobed(38)), polarRing(at, 250, 2, lobed(42)), polarRing(at, 191, 5, lobed(45)),
 		}, 1, truth, 0.3},
-		"one wild in five": {[]contour.Ring{
+		"one wild in five": {[]geom.Ring{
 			polarRing(r2.Vec{X: 300}, 9, 0, lobed(150)), polarRing(at, 200, 1, lobed(39.7)), polarRing(at, 301, 3, lobed(40.3)),
 			polarRing(at, 250, 2, lobed(40)), polarRing(at, 191, 5, lobed(40)),
 		}, 1, truth, 0.45},
-		"each wrong in another place": {[]contour.Ring{
+		"each wrong in another place": {[]geom.Ring{
 			polarRing(at, 400, 0, bump(0)), polarRing(at, 401, 1, bump(1.2)), polarRing(at, 402, 2, bump(2.5)),
 			polarRing(at, 403, 3, bump(3.8)), polarRing(at, 404, 4, bump(5)),
 		}, 1, truth, 0.5},
@@ -93,10 +93,10 @@ func TestAverage(t *testing.T) {
 // Where two circles' radii point along the drift, the mean of the two points is known.
 func TestAverageLeansAgainstADrift(t *testing.T) {
 	shape := flat(t, "randers:drift=0.5").Shape
-	outlines := []contour.Ring{polarRing(r2.Vec{}, 300, 1, round(40)), polarRing(r2.Vec{}, 301, 2, round(50))}
+	outlines := []geom.Ring{polarRing(r2.Vec{}, 300, 1, round(40)), polarRing(r2.Vec{}, 301, 2, round(50))}
 	for d, want := range map[Direction][2]float64{Forward: {-49, 41}, Backward: {-41, 49}} {
 		got, err := Average(t.Context(), shape, outlines, 2, d)
-		if b := (contour.Object{Rings: []contour.Ring{got}}).Bounds(); err != nil || math.Abs(b.Min.X-want[0]) > 0.15 || math.Abs(b.Max.X-want[1]) > 0.15 {
+		if b := (geom.Object{Rings: []geom.Ring{got}}).Bounds(); err != nil || math.Abs(b.Min.X-want[0]) > 0.15 || math.Abs(b.Max.X-want[1]) > 0.15 {
 			t.Errorf("%v: x runs from %g to %g (%v), want %v", d, b.Min.X, b.Max.X, err, want)
 		}
 	}
@@ -104,7 +104,7 @@ func TestAverageLeansAgainstADrift(t *testing.T) {
 
 func TestAverageRefusals(t *testing.T) {
 	good := polarRing(r2.Vec{}, 8, 0, round(1))
-	for want, outlines := range map[string][]contour.Ring{
+	for want, outlines := range map[string][]geom.Ring{
 		"no outlines":           nil,
 		"outline 2 has no area": {good, {Points: []r2.Vec{{}, {X: 1}, {X: 2}}}},
 		"out of range":          {{Points: []r2.Vec{{}, {X: 1}, {Y: math.NaN()}}}},

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/internal/hugepage"
 	"github.com/finsler/finsler/raster"
 )
@@ -95,7 +96,7 @@ func (m *marks) set(p image.Point, kind pin) {
 
 // nearestPixel returns the pixel of a w by h grid that is nearest to p.
 func nearestPixel(p r2.Vec, w, h int) image.Point {
-	return image.Pt(min(ceilWithin(math.Floor(p.X+0.5), w), w-1), min(ceilWithin(math.Floor(p.Y+0.5), h), h-1))
+	return image.Pt(int(min(max(math.Floor(p.X+0.5), 0), float64(w-1))), int(min(max(math.Floor(p.Y+0.5), 0), float64(h-1))))
 }
 
 // drawAll marks strokes whose pixels hang together by their sides, so that
@@ -124,7 +125,7 @@ func (m *marks) drawAll(strokes [][]r2.Vec, kind pin) error {
 func stepTowards(p, end image.Point, from, to r2.Vec) image.Point {
 	sign := func(v int) int { return min(max(v, -1), 1) }
 	across, down := p.Add(image.Pt(sign(end.X-p.X), 0)), p.Add(image.Pt(0, sign(end.Y-p.Y)))
-	if down == p || across != p && distanceToSide(vec(across), from, to) <= distanceToSide(vec(down), from, to) {
+	if down == p || across != p && geom.DistanceToSegment(vec(across), from, to) <= geom.DistanceToSegment(vec(down), from, to) {
 		return across
 	}
 	return down

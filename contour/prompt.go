@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -105,7 +106,7 @@ func checkThrough(points []r2.Vec) error {
 	if len(points) > maxThroughPoints {
 		return fmt.Errorf("there are %d boundary points, and the limit is %d: give them as a rough outline", len(points), maxThroughPoints)
 	}
-	ring := Ring{Points: withoutRepeats(slices.Clone(points))}
+	ring := Ring{Points: geom.WithoutRepeats(slices.Clone(points))}
 	switch {
 	case len(ring.Points) < 3:
 		return fmt.Errorf("an outline needs at least 3 different boundary points, and has %d", len(ring.Points))

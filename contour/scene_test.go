@@ -165,3 +165,18 @@ func wantIoU(t *testing.T, result *Result, label uint16, truth figure, floor flo
 		t.Errorf("object %d has IoU %.3f, want at least %v", label, got, floor)
 	}
 }
+
+func checkNesting(t *testing.T, o Object) {
+	t.Helper()
+	if !o.Valid() {
+		t.Fatalf("rings cross or touch: %v", o)
+	}
+	var outer Ring
+	for _, ring := range o.Rings {
+		if !ring.Hole {
+			outer = ring
+		} else if !outer.Contains(ring.Points[0]) {
+			t.Fatalf("hole %v is not in its outer ring %v", ring, outer)
+		}
+	}
+}

@@ -19,6 +19,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -92,7 +93,7 @@ func Segment(ctx context.Context, picture *raster.Image, prompt Prompt, options 
 		return nil, err
 	}
 	t.marks.enforce(mask, rough)
-	result := &Result{Mask: mask, Objects: traceWith(mask, t.subpixelEdge(mask))}
+	result := &Result{Mask: mask, Objects: geom.TraceSubpixel(mask, t.subpixelEdge(mask))}
 	if err := t.review(result, prompt); err != nil {
 		return nil, err
 	}

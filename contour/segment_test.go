@@ -179,7 +179,7 @@ func TestBoundaryClicksWorkEitherWayRoundAndActLocally(t *testing.T) {
 	clicks := lopsidedPrompts()["through"].Through
 	first := segmented(t, picture, Prompt{Through: clicks}, Options{})
 	for _, click := range clicks {
-		if d := first.Objects[0].distanceTo(click); d > 0.01 {
+		if d := first.Objects[0].DistanceTo(click); d > 0.01 {
 			t.Errorf("the ring misses %v by %v", click, d)
 		}
 	}
@@ -192,7 +192,7 @@ func TestBoundaryClicksWorkEitherWayRoundAndActLocally(t *testing.T) {
 		moved := slices.Clone(clicks)
 		moved[k] = r2.Add(moved[k], r2.Vec{X: -1.2, Y: 1.6})
 		for _, p := range segmented(t, picture, Prompt{Through: moved}, Options{}).Objects[0].Samples(400) {
-			if d := first.Objects[0].distanceTo(p); d > 1 && r2.Norm(r2.Sub(p, clicks[k])) > 15 {
+			if d := first.Objects[0].DistanceTo(p); d > 1 && r2.Norm(r2.Sub(p, clicks[k])) > 15 {
 				t.Fatalf("moving click %d moved the ring by %.2f at %v", k, d, p)
 			}
 		}

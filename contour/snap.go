@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/geom"
 )
 
 const (
@@ -22,11 +24,11 @@ func (t *task) passThrough(result *Result, clicks []r2.Vec) {
 	ring := slices.MaxFunc(result.Objects[0].Rings, func(a, b Ring) int {
 		return cmp.Compare(a.Area(), b.Area())
 	})
-	points := densified(ring)
+	points := ring.Densified()
 	for _, click := range clockwise(clicks) {
 		// A click on the outermost pixels means the picture's edge, if the ring is there already.
 		p := nearestPixel(click, t.marks.w, t.marks.h)
-		atEdge := !p.In(t.bounds.Inset(1)) && result.Objects[0].distanceTo(click) < 1
+		atEdge := !p.In(t.bounds.Inset(1)) && result.Objects[0].DistanceTo(click) < 1
 		if t.marks.at(p) == free && !atEdge {
 			bendTo(points, click)
 		}
@@ -34,7 +36,7 @@ func (t *task) passThrough(result *Result, clicks []r2.Vec) {
 	for i, p := range points {
 		points[i] = r2.Vec{X: min(max(p.X, -0.5), float64(t.bounds.Dx())-0.5), Y: min(max(p.Y, -0.5), float64(t.bounds.Dy())-0.5)}
 	}
-	ring = roundedRing(points)
+	ring = geom.Rounded(points)
 	if object := (Object{Label: 1, Rings: []Ring{ring}}); object.Valid() {
 		mask := Fill([]Object{object}, result.Mask.W, result.Mask.H)
 		if t.marks.obeyedBy(mask) && slices.Contains(mask.Pix, 1) {
@@ -42,36 +44,11 @@ func (t *task) passThrough(result *Result, clicks []r2.Vec) {
 		}
 	}
 	for _, click := range clicks {
-		if d := result.Objects[0].distanceTo(click); d > missedBy {
+		if d := result.Objects[0].DistanceTo(click); d > missedBy {
 			result.Notes = append(result.Notes, fmt.Sprintf("the outline passes %.0f px from the boundary point %g,%g: check that the points are in order, and that no mark contradicts them", d, click.X, click.Y))
 			return
 		}
 	}
-}
-
-func (o Object) distanceTo(p r2.Vec) float64 {
-	nearest := math.Inf(1)
-	for _, ring := range o.Rings {
-		for i := range ring.Points {
-			from, to := ring.side(i)
-			nearest = min(nearest, distanceToSide(p, from, to))
-		}
-	}
-	return nearest
-}
-
-// densified splits long sides, so that the points are about a pixel apart.
-func densified(ring Ring) []r2.Vec {
-	var points []r2.Vec
-	for i := range ring.Points {
-		from, to := ring.side(i)
-		step := r2.Sub(to, from)
-		pieces := max(1, math.Round(r2.Norm(step)))
-		for k := range int(pieces) {
-			points = append(points, r2.Add(from, r2.Scale(float64(k)/pieces, step)))
-		}
-	}
-	return points
 }
 
 // bendTo moves the nearest point onto the click, and its neighbours part of the way.
@@ -88,18 +65,4 @@ func bendTo(points []r2.Vec, click r2.Vec) {
 		i := (nearest + k + n) % n
 		points[i] = r2.Add(points[i], r2.Scale((1+math.Cos(math.Pi*float64(k)/float64(reach+1)))/2, shift))
 	}
-}
-
-// roundedRing untangles points at the rings' precision. Rounding a new corner
-// can make another crossing, though hardly ever twice.
-func roundedRing(points []r2.Vec) Ring {
-	const tries = 4
-	round := func(p r2.Vec) r2.Vec {
-		return r2.Vec{X: math.Round(p.X*stepsPerPixel) / stepsPerPixel, Y: math.Round(p.Y*stepsPerPixel) / stepsPerPixel}
-	}
-	ring := Ring{Points: mapped(points, round)}
-	for try := 0; try < tries && !ring.Simple(); try++ {
-		ring.Points = mapped(Untangle(ring.Points).Points, round)
-	}
-	return ring
 }

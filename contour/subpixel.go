@@ -11,7 +11,7 @@ const edgeRadius = 3
 
 // subpixelEdge places each vertex where the colour is half way between its two
 // sides. Where they differ too little for that, it follows the smoothed mask.
-func (t *task) subpixelEdge(mask *raster.Labels) edgeFinder {
+func (t *task) subpixelEdge(mask *raster.Labels) func(in, out image.Point) float64 {
 	return func(in, out image.Point) float64 {
 		label := mask.At(in.X, in.Y)
 		smooth := smoothEdge(smoothShare(mask, in, label), smoothShare(mask, out, label))

@@ -14,6 +14,7 @@ import (
 
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
 )
@@ -41,7 +42,7 @@ const (
 
 func (t *task) fromBoundaryClicks(clicks []r2.Vec) (*draft, error) {
 	clicks = clockwise(clicks)
-	c, err := t.newCorrectedCanvas(t.steadyWindow(pixelsIn(including(noBox(), clicks...)).Inset(-1)), throughPixels)
+	c, err := t.newCorrectedCanvas(t.steadyWindow(pixelsIn(geom.BoundsOf(clicks...)).Inset(-1)), throughPixels)
 	if err != nil {
 		return nil, err
 	}
@@ -142,8 +143,8 @@ func spline(points []r2.Vec) []r2.Vec {
 
 // clockwise gives the same list wherever the clicks start and whichever way they run.
 func clockwise(clicks []r2.Vec) []r2.Vec {
-	clicks = withoutRepeats(slices.Clone(clicks))
-	if signedArea(clicks) < 0 {
+	clicks = geom.WithoutRepeats(slices.Clone(clicks))
+	if geom.SignedArea(clicks) < 0 {
 		slices.Reverse(clicks)
 	}
 	first := slices.Index(clicks, slices.MinFunc(clicks, func(a, b r2.Vec) int {
@@ -228,7 +229,7 @@ func (c *canvas) closedGeodesic(metric fastmarch.Metric, stops []r2.Vec) ([]r2.V
 // leg returns the geodesic between two stops, sought in a window round them.
 func (c *canvas) leg(metric fastmarch.Metric, from, to r2.Vec) ([]r2.Vec, error) {
 	detour := minMargin + int(throughDetour*r2.Norm(r2.Sub(to, from))+throughDetourSize*c.size())
-	window := pixelsIn(including(noBox(), from, to)).Inset(-detour).Intersect(c.all())
+	window := pixelsIn(geom.BoundsOf(from, to)).Inset(-detour).Intersect(c.all())
 	metric.Cost, metric.DriftX, metric.DriftY = metric.Cost.Crop(window), metric.DriftX.Crop(window), metric.DriftY.Crop(window)
 	local := func(p r2.Vec) r2.Vec { return onGrid(r2.Sub(p, vec(window.Min)), window.Dx(), window.Dy()) }
 	field, err := fastmarch.Solve(c.ctx, metric, []fastmarch.Source{{At: local(from)}}, fastmarch.Options{FirstOrder: true, Targets: []r2.Vec{local(to)}})

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/fastmarch"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -41,7 +42,7 @@ func NewWire(ctx context.Context, picture *raster.Image, through []r2.Vec, optio
 	if inside := c.enclosed(mapped(through, c.fromPicture)); inside.Count() > 0 {
 		looks = c.looksOfSides(inside, mapped(through, c.fromPicture))
 	}
-	wire := &Wire{frame: c.frame, start: through[len(through)-1], backward: signedArea(through) < 0}
+	wire := &Wire{frame: c.frame, start: through[len(through)-1], backward: geom.SignedArea(through) < 0}
 	from := []fastmarch.Source{{At: onGrid(c.fromPicture(wire.start), c.w, c.h)}}
 	wire.field, err = fastmarch.Solve(ctx, c.boundaryMetric(looks), from, fastmarch.Options{FirstOrder: true, Backward: wire.backward})
 	if err != nil {

@@ -8,17 +8,17 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
 
 // AverageScene is several outlines and their average.
 type AverageScene struct {
-	Outlines []contour.Ring
+	Outlines []geom.Ring
 	// Names, if there is one for each outline, go in the legend.
 	Names     []string
-	Average   contour.Ring
+	Average   geom.Ring
 	P         float64
 	Direction center.Direction
 	Shape     wulff.Shape

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/samples"
 )
@@ -25,7 +25,7 @@ func BenchmarkOverlay(b *testing.B) {
 	for _, size := range []image.Point{{600, 400}, {6000, 4000}} {
 		scene := Scene{
 			Picture: raster.FromImage(photograph).Resize(size.X, size.Y),
-			Objects: []contour.Object{discObject(1, r2.Vec{X: float64(size.X / 2), Y: float64(size.Y / 2)}, float64(size.Y/3))},
+			Objects: []geom.Object{discObject(1, r2.Vec{X: float64(size.X / 2), Y: float64(size.Y / 2)}, float64(size.Y/3))},
 		}
 		b.Run(size.String(), func(b *testing.B) {
 			b.ReportAllocs()

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -65,7 +65,7 @@ func TestCentersFigureSurvivesDegenerateSamples(t *testing.T) {
 }
 
 func TestAverageFigureKeepsNamesAsText(t *testing.T) {
-	ring := func(radius float64) contour.Ring { return contour.Ring{Points: circleRing(r2.Vec{}, radius)} }
-	f, err := Average(AverageScene{Outlines: []contour.Ring{ring(9), ring(11)}, Names: []string{"<a>.csv", "b.csv"}, Average: ring(10), P: 1}, Style{})
+	ring := func(radius float64) geom.Ring { return geom.Ring{Points: circleRing(r2.Vec{}, radius)} }
+	f, err := Average(AverageScene{Outlines: []geom.Ring{ring(9), ring(11)}, Names: []string{"<a>.csv", "b.csv"}, Average: ring(10), P: 1}, Style{})
 	wantInSVG(t, f, err, "&lt;a&gt;.csv", "median")
 }

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"pgregory.net/rapid"
 
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -149,7 +149,7 @@ func TestTicksAreRoundAndInRange(t *testing.T) {
 
 func TestClippingKeepsTheAreaInside(t *testing.T) {
 	quarter := clippedTo(r2.NewBox(0, 0, 1e3, 1e3), regularRing(r2.Vec{}, 10, 2000, 0), true)
-	if got := (contour.Ring{Points: quarter}).Area(); math.Abs(got-25*math.Pi) > 0.01 {
+	if got := (geom.Ring{Points: quarter}).Area(); math.Abs(got-25*math.Pi) > 0.01 {
 		t.Errorf("area %g, want a quarter of the disc", got)
 	}
 }

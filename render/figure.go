@@ -16,7 +16,7 @@ import (
 	"github.com/disintegration/imaging"
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/internal/export"
+	"github.com/finsler/finsler/internal/pngwrite"
 )
 
 const (
@@ -93,7 +93,7 @@ func (f *Figure) PNG(w io.Writer) error {
 	im := f.Image()
 	if im.Opaque() {
 		// Opaque pixels are the same premultiplied or not, and NRGBA is written by rows.
-		return export.Picture(w, (*image.NRGBA)(im))
+		return pngwrite.Picture(w, (*image.NRGBA)(im))
 	}
-	return export.Picture(w, imaging.Clone(im))
+	return pngwrite.Picture(w, imaging.Clone(im))
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -34,7 +35,7 @@ const (
 type Scene struct {
 	Picture *raster.Image
 	Prompt  contour.Prompt
-	Objects []contour.Object
+	Objects []geom.Object
 	// Centers[k] holds the centres of Objects[k].
 	Centers [][]center.Result
 	Shape   wulff.Shape
@@ -112,7 +113,7 @@ func newSceneDrawing(scene Scene, picture *image.NRGBA, scale, detail float64) *
 
 // objectColors goes round the series, skipping the colours of earlier objects
 // that may touch this one.
-func objectColors(objects []contour.Object) []color.NRGBA {
+func objectColors(objects []geom.Object) []color.NRGBA {
 	// With more objects than this, none is large enough for its colour to matter.
 	const mostCompared = 4000
 	colors, bounds := make([]color.NRGBA, len(objects)), make([]r2.Box, len(objects))

@@ -14,6 +14,7 @@ import (
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -22,8 +23,8 @@ func evenPicture(w, h int, grey float64) *raster.Image {
 	return &raster.Image{Channels: []*raster.Grid{raster.GridOf(w, h, func(int, int) float64 { return grey })}}
 }
 
-func discObject(label int, middle r2.Vec, radius float64) contour.Object {
-	return contour.Object{Label: label, Rings: []contour.Ring{{Points: regularRing(middle, radius, 200, 0)}}}
+func discObject(label int, middle r2.Vec, radius float64) geom.Object {
+	return geom.Object{Label: label, Rings: []geom.Ring{{Points: regularRing(middle, radius, 200, 0)}}}
 }
 
 // spreadCenters sets four centres in a row, this far apart.
@@ -45,7 +46,7 @@ func discScene(t *testing.T, spec string, step float64) Scene {
 	}
 	return Scene{
 		Picture: evenPicture(320, 200, 0.5),
-		Objects: []contour.Object{discObject(1, r2.Vec{X: 110.25, Y: 80.5}, 60)},
+		Objects: []geom.Object{discObject(1, r2.Vec{X: 110.25, Y: 80.5}, 60)},
 		Centers: [][]center.Result{spreadCenters(r2.Vec{X: 80, Y: 80}, step)},
 		Shape:   shape,
 	}
@@ -210,7 +211,7 @@ func TestMagnifierSeparatesEachCrowd(t *testing.T) {
 
 func TestATinyObjectGetsACloseUp(t *testing.T) {
 	for radius, want := range map[float64]bool{20: true, 200: false} {
-		scene := Scene{Picture: evenPicture(3000, 500, 0.5), Objects: []contour.Object{discObject(1, r2.Vec{X: 900, Y: 250}, radius)}}
+		scene := Scene{Picture: evenPicture(3000, 500, 0.5), Objects: []geom.Object{discObject(1, r2.Vec{X: 900, Y: 250}, radius)}}
 		if words := parsedSVG(t, overlayOf(t, scene, Style{})).words(); strings.Contains(words, "Object, ×") != want {
 			t.Errorf("radius %g: the figure says %q", radius, words)
 		}

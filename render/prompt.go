@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 )
 
 const (
@@ -33,7 +34,7 @@ func newPromptLayer(prompt contour.Prompt) promptLayer {
 	if prompt.Scribbles == nil {
 		return layer
 	}
-	for _, patch := range contour.Trace(prompt.Scribbles) {
+	for _, patch := range geom.Trace(prompt.Scribbles) {
 		if patch.Label <= len(layer.scribbled) {
 			layer.scribbled[patch.Label-1] = ringPoints(patch.Rings)
 		}
@@ -41,7 +42,7 @@ func newPromptLayer(prompt contour.Prompt) promptLayer {
 	return layer
 }
 
-func ringPoints(rings []contour.Ring) [][]r2.Vec {
+func ringPoints(rings []geom.Ring) [][]r2.Vec {
 	points := make([][]r2.Vec, len(rings))
 	for k, ring := range rings {
 		points[k] = ring.Points

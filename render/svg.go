@@ -15,7 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/internal/export"
+	"github.com/finsler/finsler/internal/pngwrite"
 )
 
 const (
@@ -145,7 +145,7 @@ func (m imageMark) writeSVG(s *svgWriter) {
 		err = jpeg.Encode(data, im, &jpeg.Options{Quality: jpegQuality})
 	} else {
 		s.printf(` xlink:href="data:image/png;base64,`)
-		err = export.Picture(data, im)
+		err = pngwrite.Picture(data, im)
 	}
 	if err == nil {
 		err = data.Close()

@@ -13,15 +13,15 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/export"
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/centerjson"
-	"github.com/finsler/finsler/internal/export"
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/job"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/render"
+	"github.com/finsler/finsler/result"
 )
 
 type averageCommand struct {
@@ -30,7 +30,7 @@ type averageCommand struct {
 	label            int
 	imagePath        string
 	json, csv, mask  string
-	read             imageio.Options
+	read             imagefile.Options
 	wulff            *wulffFlag
 	figure           *figureFlags
 	watch            *stopwatch
@@ -121,15 +121,15 @@ func (c *averageCommand) settle(cmd *cobra.Command, files *output.Set) (err erro
 }
 
 func (c *averageCommand) declare(files *output.Set) {
-	objects := func() []contour.Object { return []contour.Object{{Label: 1, Rings: []contour.Ring{c.scene.Average}}} }
+	objects := func() []geom.Object { return []geom.Object{{Label: 1, Rings: []geom.Ring{c.scene.Average}}} }
 	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, c.document(objects()[0])) })
 	files.Add("--csv", c.csv, func(w io.Writer) error {
-		lines := result.Map(c.scene.Average.Points, func(p r2.Vec) string { return job.FormatStroke(p) })
+		lines := result.Map(c.scene.Average.Points, func(p r2.Vec) string { return pipeline.FormatStroke(p) })
 		_, err := io.WriteString(w, "x,y\n"+strings.Join(lines, "\n")+"\n")
 		return err
 	})
 	files.AddBinary("--mask", c.mask, func(w io.Writer) error {
-		return export.Mask(w, contour.Fill(objects(), c.image.Width, c.image.Height))
+		return export.Mask(w, geom.Fill(objects(), c.image.Width, c.image.Height))
 	})
 	c.figure.declare(files, func(style render.Style) (*render.Figure, error) {
 		scene := c.scene
@@ -153,12 +153,12 @@ type averageSettings struct {
 	Inputs    []string         `json:"inputs"`
 }
 
-func (c *averageCommand) document(object contour.Object) averageDocument {
+func (c *averageCommand) document(object geom.Object) averageDocument {
 	s := c.scene
 	return averageDocument{
 		Document: result.Document{
 			Format: result.Format, Image: c.image, Wulff: centerjson.NewWulff(s.Shape), Objects: []result.Object{result.NewObject(object)},
-			Settings: result.Settings{Wulff: s.Shape.String(), Smooth: 1, Powers: job.DefaultPowers(), Centers: string(job.Flat)},
+			Settings: result.Settings{Wulff: s.Shape.String(), Smooth: 1, Powers: pipeline.DefaultPowers(), Centers: string(pipeline.Flat)},
 		},
 		Average: averageSettings{s.P, s.Direction, s.Names},
 	}
@@ -201,28 +201,28 @@ func (c *averageCommand) readInputs(cmd *cobra.Command, paths []string) (err err
 }
 
 // ringOf returns the largest outer ring of the file's one object.
-func (c *averageCommand) ringOf(cmd *cobra.Command, file *outline.File) (contour.Ring, error) {
+func (c *averageCommand) ringOf(cmd *cobra.Command, file *outline.File) (geom.Ring, error) {
 	objects, err := file.Outlines()
 	if err == nil && len(objects) > 1 {
 		objects, err = withLabel(file, objects, c.label)
 	}
 	if err != nil {
-		return contour.Ring{}, err
+		return geom.Ring{}, err
 	}
 	if len(objects) > 1 {
-		return contour.Ring{}, fmt.Errorf("%s holds %d objects; pick one with --label", file.Path, len(objects))
+		return geom.Ring{}, fmt.Errorf("%s holds %d objects; pick one with --label", file.Path, len(objects))
 	}
 	rings := objects[0].Rings
 	if len(rings) > 1 {
 		printNotes(cmd, fmt.Sprintf("%s: only the largest of its %d rings is averaged", file.Path, len(rings)))
 	}
-	return slices.MaxFunc(rings, func(a, b contour.Ring) int { return cmp.Compare(a.Area(), b.Area()) }), nil
+	return slices.MaxFunc(rings, func(a, b geom.Ring) int { return cmp.Compare(a.Area(), b.Area()) }), nil
 }
 
 // roundedIfSafe keeps three decimals, as other results do, unless the ring is too fine for that.
-func roundedIfSafe(ring contour.Ring) contour.Ring {
+func roundedIfSafe(ring geom.Ring) geom.Ring {
 	const leastArea = 100
-	rounded := contour.Ring{Points: result.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} })}
+	rounded := geom.Ring{Points: result.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} })}
 	if ring.Area() < leastArea || !rounded.Simple() {
 		return ring
 	}

@@ -15,9 +15,9 @@ import (
 	"golang.org/x/term"
 
 	"github.com/finsler/finsler/internal/batch"
-	"github.com/finsler/finsler/internal/job"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/result"
 )
 
 const (
@@ -99,10 +99,10 @@ func (c *batchCommand) configure(cmd *cobra.Command, files *output.Set) (err err
 		return usageError{err}
 	}
 	b.Jobs, b.Options, b.Version = cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)), c.options, version()
-	c.request.Centers.Metric = cmp.Or(c.request.Centers.Metric, job.Flat) // one table, one kind of centre
-	formats := result.Map(b.Kinds, func(k batch.Kind) job.Format { return k.Format })
+	c.request.Centers.Metric = cmp.Or(c.request.Centers.Metric, pipeline.Flat) // one table, one kind of centre
+	formats := result.Map(b.Kinds, func(k batch.Kind) pipeline.Format { return k.Format })
 	if c.coco != "" {
-		formats = append(formats, job.COCO)
+		formats = append(formats, pipeline.COCO)
 	}
 	noteIdleOptions(cmd, formats)
 	return c.readShapes(cmd, files)

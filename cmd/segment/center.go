@@ -9,14 +9,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/finsler/finsler/center"
+	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/centerjson"
 	"github.com/finsler/finsler/internal/imagecenter"
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/job"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/render"
+	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -26,7 +26,7 @@ type centerCommand struct {
 	label               int
 	costPath, imagePath string
 	json                string
-	read                imageio.Options
+	read                imagefile.Options
 	wulff               *wulffFlag
 	figure              *figureFlags
 	watch               *stopwatch
@@ -64,7 +64,7 @@ Travel is in straight lines, or along geodesics with --cost or --image.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	c.wulff = addWulffFlag(cmd)
-	addPowersFlag(cmd, &c.powers, "the powers, each at least 1: 1 is the median, 2 the mean", job.DefaultPowers()...)
+	addPowersFlag(cmd, &c.powers, "the powers, each at least 1: 1 is the median, 2 the mean", pipeline.DefaultPowers()...)
 	flags.Var(fileFlag(&c.costPath), "cost", "travel on this cost grid (.npy; rows are y, inf is a wall)")
 	flags.Var(fileFlag(&c.imagePath), "image", "travel on this picture, whose edges are dear to cross")
 	flags.Var(funcFlag{kind: "newton|paper|flow", initial: center.Newton.String(), set: func(text string) error {

@@ -8,11 +8,11 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
-	"github.com/finsler/finsler/contour"
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/npy"
 	"github.com/finsler/finsler/internal/outline"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -20,7 +20,7 @@ import (
 type sampleSet struct {
 	label   int // 0 for a point file
 	samples []center.Sample
-	object  *contour.Object // nil if the samples outline nothing
+	object  *geom.Object // nil if the samples outline nothing
 	results []center.Result
 }
 
@@ -50,19 +50,19 @@ func (c *centerCommand) readInputs(cmd *cobra.Command, path string) error {
 }
 
 // fileOptions leave --page to the picture, if there is one.
-func (c *centerCommand) fileOptions() imageio.Options {
+func (c *centerCommand) fileOptions() imagefile.Options {
 	if c.imagePath != "" {
-		return imageio.Options{MaxPixels: c.read.MaxPixels}
+		return imagefile.Options{MaxPixels: c.read.MaxPixels}
 	}
 	return c.read
 }
 
 // withLabel keeps the object with this label, or all of them if it is 0.
-func withLabel(file *outline.File, objects []contour.Object, label int) ([]contour.Object, error) {
+func withLabel(file *outline.File, objects []geom.Object, label int) ([]geom.Object, error) {
 	if label == 0 {
 		return objects, nil
 	}
-	k := slices.IndexFunc(objects, func(o contour.Object) bool { return o.Label == label })
+	k := slices.IndexFunc(objects, func(o geom.Object) bool { return o.Label == label })
 	if k < 0 {
 		return nil, fmt.Errorf("%s has no object %d; give --label one of its labels, such as %d", file.Path, label, objects[0].Label)
 	}
@@ -86,8 +86,8 @@ func (c *centerCommand) readMetric(cmd *cobra.Command, file *outline.File) (err 
 }
 
 // readGround reads the picture that --image names, which may be a sample.
-func readGround(cmd *cobra.Command, path string, opt imageio.Options) (*raster.Image, error) {
-	in, err := job.Load(job.Request{Image: path, Read: opt}, nil)
+func readGround(cmd *cobra.Command, path string, opt imagefile.Options) (*raster.Image, error) {
+	in, err := pipeline.Load(pipeline.Request{Image: path, Read: opt}, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +124,7 @@ func (c *centerCommand) takePoints(cmd *cobra.Command, file *outline.File) error
 		if err != nil {
 			return fmt.Errorf("%s: %w", file.Path, err)
 		}
-		set.object = &contour.Object{Rings: []contour.Ring{ring}}
+		set.object = &geom.Object{Rings: []geom.Ring{ring}}
 		printNotes(cmd, file.Path+": the points run round a closed outline, so the centres are kept inside it")
 	}
 	c.sets = []sampleSet{set}
@@ -145,5 +145,5 @@ func isClosedOutline(points []r2.Vec) bool {
 	for k, p := range points[1:] {
 		longest = max(longest, r2.Norm(r2.Sub(p, points[k])))
 	}
-	return r2.Norm(r2.Sub(points[0], points[len(points)-1])) <= longestClosing*longest && contour.Ring{Points: points}.Simple()
+	return r2.Norm(r2.Sub(points[0], points[len(points)-1])) <= longestClosing*longest && geom.Ring{Points: points}.Simple()
 }

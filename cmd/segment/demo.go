@@ -4,15 +4,15 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/pipeline"
 )
 
 const demoShape = "randers:drift=0.5,angle=30"
 
 // demoRequest outlines the cup and saucer.
-func demoRequest() job.Request {
-	return job.Request{
-		Image: job.SamplePrefix + "coffee.png",
+func demoRequest() pipeline.Request {
+	return pipeline.Request{
+		Image: pipeline.SamplePrefix + "coffee.png",
 		Box:   &r2.Box{Min: r2.Vec{X: 65, Y: 10}, Max: r2.Vec{X: 490, Y: 395}},
 	}
 }
@@ -35,7 +35,7 @@ With no output flag, the overlay goes to coffee.overlay.png.`,
 		Args: wantArgs(0, 0, "no file"),
 		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd) },
 	}
-	c.addFields(cmd, func(f job.Field) bool { return f.Name == "smooth" })
+	c.addFields(cmd, func(f pipeline.Field) bool { return f.Name == "smooth" })
 	c.addFlags(cmd)
 	c.wulff.spec, cmd.Flags().Lookup("wulff").DefValue = demoShape, demoShape
 	return cmd

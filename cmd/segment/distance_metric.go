@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/finsler/finsler/fastmarch"
-	"github.com/finsler/finsler/internal/follow"
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/imageio/input"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/imagecost"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/npy"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -25,15 +25,15 @@ type metricFlags struct {
 	picturePath, costPath  string
 	driftXPath, driftYPath string
 	width, height          int64
-	follow                 follow.Mode
+	follow                 imagecost.Mode
 	wulff                  *wulffFlag
-	read                   imageio.Options
+	read                   imagefile.Options
 }
 
 func (f *metricFlags) addMetricFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(funcFlag{kind: "WHAT", initial: f.follow.String(), set: func(text string) (err error) {
-		f.follow, err = follow.ParseMode(text)
+		f.follow, err = imagecost.ParseMode(text)
 		return err
 	}}, "follow", "what is cheap in IMAGE: edges, or bright or dark lines")
 	flags.Var(fileFlag(&f.costPath), "cost", "read the cost from a NumPy array whose rows are y; inf is a wall")
@@ -73,7 +73,7 @@ func (f *metricFlags) checkUsage(cmd *cobra.Command) error {
 func (f *metricFlags) metric(cmd *cobra.Command, shape wulff.Shape, keepPicture bool) (m fastmarch.Metric, picture *raster.Image, err error) {
 	m.Shape = shape
 	if f.picturePath != "" {
-		in, err := job.Load(job.Request{Image: f.picturePath, Read: f.read}, nil)
+		in, err := pipeline.Load(pipeline.Request{Image: f.picturePath, Read: f.read}, nil)
 		if err != nil {
 			return m, nil, err
 		}
@@ -101,7 +101,7 @@ func (f *metricFlags) cost(picture *raster.Image) (*raster.Grid, error) {
 	case picture != nil && f.costPath != "":
 		return f.readSized(f.costPath, picture.Channels[0])
 	case picture != nil:
-		return follow.Cost(picture, f.follow), nil
+		return imagecost.Cost(picture, f.follow), nil
 	case f.costPath != "":
 		return npy.ReadGrid(f.costPath, f.read.MaxPixels)
 	}

@@ -8,22 +8,22 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/finsler/finsler/internal/job"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/pipeline"
 )
 
 // jobFlags are the flags that segment IMAGE, demo and batch share.
 type jobFlags struct {
-	request     job.Request
-	options     job.Options
+	request     pipeline.Request
+	options     pipeline.Options
 	wulff       *wulffFlag
 	centerWulff string
 }
 
-// addFields adds the flags of those job.Fields that keep accepts.
-func (f *jobFlags) addFields(cmd *cobra.Command, keep func(job.Field) bool) {
+// addFields adds the flags of those pipeline.Fields that keep accepts.
+func (f *jobFlags) addFields(cmd *cobra.Command, keep func(pipeline.Field) bool) {
 	cmd.Flags().SortFlags = false
-	for _, field := range job.Fields {
+	for _, field := range pipeline.Fields {
 		if keep == nil || keep(field) {
 			cmd.Flags().Var(funcFlag{kind: field.Kind, set: func(text string) error { return field.Set(&f.request, text) }}, field.Name, field.Usage)
 		}
@@ -33,9 +33,9 @@ func (f *jobFlags) addFields(cmd *cobra.Command, keep func(job.Field) bool) {
 // addSettings adds the flags for the shape and the centres.
 func (f *jobFlags) addSettings(cmd *cobra.Command) {
 	f.wulff = addWulffFlag(cmd)
-	addPowersFlag(cmd, &f.request.Centers.Powers, "the powers of the centres: 1 is the median, 2 the mean", job.DefaultPowers()...)
-	cmd.Flags().Var(funcFlag{kind: "flat|image", initial: string(job.Flat), set: func(text string) (err error) {
-		f.request.Centers.Metric, err = job.ParseMetric(text)
+	addPowersFlag(cmd, &f.request.Centers.Powers, "the powers of the centres: 1 is the median, 2 the mean", pipeline.DefaultPowers()...)
+	cmd.Flags().Var(funcFlag{kind: "flat|image", initial: string(pipeline.Flat), set: func(text string) (err error) {
+		f.request.Centers.Metric, err = pipeline.ParseMetric(text)
 		return err
 	}}, "centers", "find centres under the shape alone, or under the picture's metric")
 	cmd.Flags().StringVar(&f.centerWulff, "center-wulff", "", "another `SPEC` for the centres only")
@@ -75,15 +75,15 @@ func (f *jobFlags) readShapes(cmd *cobra.Command, files *output.Set) (err error)
 }
 
 // noteIdleOptions names the options that none of these outputs heeds.
-func noteIdleOptions(cmd *cobra.Command, formats []job.Format) {
+func noteIdleOptions(cmd *cobra.Command, formats []pipeline.Format) {
 	for _, option := range []struct {
 		flags    string
-		heededBy func(job.Format) bool
+		heededBy func(pipeline.Format) bool
 		outputs  string
 	}{
-		{"simplify", job.Format.Simplified, "JSON, GeoJSON, COCO and labelme files"},
-		{"class", job.Format.Classed, "GeoJSON, COCO and labelme files"},
-		{"scale plain", job.Format.Styled, "figures"},
+		{"simplify", pipeline.Format.Simplified, "JSON, GeoJSON, COCO and labelme files"},
+		{"class", pipeline.Format.Classed, "GeoJSON, COCO and labelme files"},
+		{"scale plain", pipeline.Format.Styled, "figures"},
 	} {
 		for flag := range strings.FieldsSeq(option.flags) {
 			if cmd.Flags().Changed(flag) && !slices.ContainsFunc(formats, option.heededBy) {

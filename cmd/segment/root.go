@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/finsler/finsler/internal/job"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/pipeline"
 )
 
 func newRootCommand() *cobra.Command {
@@ -69,12 +69,12 @@ type outlineCommand struct {
 	outputs []outlineOutput
 	figures extraFigures
 	clock   *stopwatch
-	found   *job.Result
+	found   *pipeline.Result
 }
 
 // outlineOutput is a flag that asks for one output.
 type outlineOutput struct {
-	format  job.Format
+	format  pipeline.Format
 	name    string
 	usage   string
 	endings []string
@@ -85,18 +85,18 @@ func (c *outlineCommand) addFlags(cmd *cobra.Command) {
 	c.addSettings(cmd)
 	png := []string{".png"}
 	c.outputs = []outlineOutput{
-		{format: job.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the name's ending", endings: []string{".png", ".svg"}},
-		{format: job.Mask, name: "mask", usage: "write a one-channel PNG: 0 and 255, or labels for seeds", endings: png},
-		{format: job.JSON, name: "json", usage: "write the rings, centres, prompts and settings"},
-		{format: job.Cutout, name: "cutout", usage: "write the object on a transparent ground, as PNG", endings: png},
-		{format: job.GeoJSON, name: "geojson", usage: "write polygons for QuPath and GIS tools"},
-		{format: job.COCO, name: "coco", usage: "write a COCO data set of this picture"},
-		{format: job.Labelme, name: "labelme", usage: "write polygons to edit in labelme"},
-		{format: job.CSV, name: "csv", usage: "write measurements and centres, one row an object"},
+		{format: pipeline.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the name's ending", endings: []string{".png", ".svg"}},
+		{format: pipeline.Mask, name: "mask", usage: "write a one-channel PNG: 0 and 255, or labels for seeds", endings: png},
+		{format: pipeline.JSON, name: "json", usage: "write the rings, centres, prompts and settings"},
+		{format: pipeline.Cutout, name: "cutout", usage: "write the object on a transparent ground, as PNG", endings: png},
+		{format: pipeline.GeoJSON, name: "geojson", usage: "write polygons for QuPath and GIS tools"},
+		{format: pipeline.COCO, name: "coco", usage: "write a COCO data set of this picture"},
+		{format: pipeline.Labelme, name: "labelme", usage: "write polygons to edit in labelme"},
+		{format: pipeline.CSV, name: "csv", usage: "write measurements and centres, one row an object"},
 	}
 	for i := range c.outputs {
 		o, short := &c.outputs[i], ""
-		if o.format == job.Overlay {
+		if o.format == pipeline.Overlay {
 			short = "o"
 		}
 		cmd.Flags().VarP(fileFlag(&o.path, o.endings...), o.name, short, o.usage)
@@ -113,7 +113,7 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 		return err
 	}
 	warmHeap()
-	in, err := job.Load(c.request, nil)
+	in, err := pipeline.Load(c.request, nil)
 	if err != nil {
 		return err
 	}
@@ -129,8 +129,8 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 	}
 	// The summary of one object shows its centres; that of many, only if asked.
 	summarised := !files.UsesStdout() && (len(c.found.Objects) == 1 || slices.ContainsFunc([]string{"power", "centers", "center-wulff"}, cmd.Flags().Changed))
-	if summarised || slices.ContainsFunc(formats, job.Format.NeedsCenters) {
-		if c.found, err = c.found.WithCenters(cmd.Context(), job.CenterOptions{}); err != nil {
+	if summarised || slices.ContainsFunc(formats, pipeline.Format.NeedsCenters) {
+		if c.found, err = c.found.WithCenters(cmd.Context(), pipeline.CenterOptions{}); err != nil {
 			return err
 		}
 		c.clock.lap("centres")
@@ -147,12 +147,12 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 }
 
 // prepare completes the request, and declares and checks the files. It returns the formats asked for.
-func (c *outlineCommand) prepare(cmd *cobra.Command, files *output.Set) (formats []job.Format, err error) {
-	stem := job.Stem(strings.TrimPrefix(c.request.Image, job.SamplePrefix))
+func (c *outlineCommand) prepare(cmd *cobra.Command, files *output.Set) (formats []pipeline.Format, err error) {
+	stem := pipeline.Stem(strings.TrimPrefix(c.request.Image, pipeline.SamplePrefix))
 	if !cmd.Flags().Changed("power") {
 		c.request.Centers.Powers = nil // a reused result has its own
 	}
-	if c.request, err = job.Reopen(c.request); err != nil {
+	if c.request, err = pipeline.Reopen(c.request); err != nil {
 		return nil, err
 	}
 	if err := c.request.Check(); err != nil {
@@ -180,11 +180,11 @@ func (c *outlineCommand) prepare(cmd *cobra.Command, files *output.Set) (formats
 	return formats, nil
 }
 
-func (c *outlineCommand) declare(cmd *cobra.Command, files *output.Set, o outlineOutput) job.Format {
+func (c *outlineCommand) declare(cmd *cobra.Command, files *output.Set, o outlineOutput) pipeline.Format {
 	flag, opt := "--"+o.name, c.options
-	if opt.Path = o.path; o.format == job.Overlay {
-		if flag = "-o"; job.IsSVG(o.path) {
-			o.format = job.OverlaySVG
+	if opt.Path = o.path; o.format == pipeline.Overlay {
+		if flag = "-o"; pipeline.IsSVG(o.path) {
+			o.format = pipeline.OverlaySVG
 		}
 	}
 	add := files.Add

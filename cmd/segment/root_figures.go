@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/finsler/finsler/contour"
-	"github.com/finsler/finsler/internal/job"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/wulff"
 )
@@ -36,7 +36,7 @@ func (f *extraFigures) observer() func(contour.State) {
 
 // declareExtraFigures declares those asked for. If there are any, it returns
 // the format whose needs they share.
-func (c *outlineCommand) declareExtraFigures(cmd *cobra.Command, files *output.Set) ([]job.Format, error) {
+func (c *outlineCommand) declareExtraFigures(cmd *cobra.Command, files *output.Set) ([]pipeline.Format, error) {
 	f := &c.figures
 	switch {
 	case (f.sheet == "") != (len(f.compare) == 0):
@@ -61,7 +61,7 @@ func (c *outlineCommand) declareExtraFigures(cmd *cobra.Command, files *output.S
 		}
 		return animation.GIF(cmd.Context(), w)
 	})
-	return []job.Format{job.Overlay}, nil
+	return []pipeline.Format{pipeline.Overlay}, nil
 }
 
 func (c *outlineCommand) drawSheet(ctx context.Context, shapes []wulff.Shape) (*render.Figure, error) {

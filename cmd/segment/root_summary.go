@@ -8,14 +8,14 @@ import (
 	"text/tabwriter"
 
 	"github.com/finsler/finsler/center"
-	"github.com/finsler/finsler/contour"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/pipeline"
 )
 
 // maxListed is how many objects a summary lists.
 const maxListed = 8
 
-func printSummary(w io.Writer, r *job.Result, written []string) error {
+func printSummary(w io.Writer, r *pipeline.Result, written []string) error {
 	opt := r.CenterOptions()
 	fmt.Fprintf(w, "%s (%dx%d): %s\n", oneLine(r.Request.Image), r.Mask.W, r.Mask.H, countOf(len(r.Objects), "object"))
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
@@ -33,7 +33,7 @@ func printSummary(w io.Writer, r *job.Result, written []string) error {
 	}
 	if r.Centers != nil {
 		line := "centres under " + opt.Shape.String()
-		if opt.Metric == job.OnImage {
+		if opt.Metric == pipeline.OnImage {
 			line += " and the picture's metric"
 		}
 		if opt.Shape.Symmetric() {
@@ -45,7 +45,7 @@ func printSummary(w io.Writer, r *job.Result, written []string) error {
 	return nil
 }
 
-func describeRings(o contour.Object) (text string) {
+func describeRings(o geom.Object) (text string) {
 	holes := 0
 	for _, ring := range o.Rings {
 		if ring.Hole {

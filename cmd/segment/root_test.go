@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/samples"
 	"github.com/finsler/finsler/wulff"
 )
@@ -21,7 +21,7 @@ func TestEveryCommandHasAnExampleAndIsNoPictureName(t *testing.T) {
 		if !strings.Contains(cmd.Example, cmd.CommandPath()) {
 			t.Errorf("%s has no example", cmd.CommandPath())
 		}
-		if word := (job.Request{Image: cmd.Name()}).Words()[0]; cmd != root && word == cmd.Name() {
+		if word := (pipeline.Request{Image: cmd.Name()}).Words()[0]; cmd != root && word == cmd.Name() {
 			t.Errorf("a picture named %s would be taken for the command", word)
 		}
 	}
@@ -39,24 +39,24 @@ func TestWordsReproduceAResult(t *testing.T) {
 	coins, _ := samples.Find("coins")
 	const name = "it's a coin.png"
 	check(os.WriteFile(name, coins.Bytes(), 0o666))
-	picture, err := imageio.Decode(name, coins.Bytes(), imageio.Options{})
+	picture, err := imagefile.Decode(name, coins.Bytes(), imagefile.Options{})
 	check(err)
 	drift, err := wulff.Parse("randers:drift=0.3,angle=200")
 	check(err)
 	kite, err := wulff.Polygon([]r2.Vec{{X: 2}, {Y: 1}, {X: -1.0 / 3}, {Y: -1}})
 	check(err)
 
-	found, err := job.Run(t.Context(), job.Request{
+	found, err := pipeline.Run(t.Context(), pipeline.Request{
 		Image: name, Shape: drift, Smooth: 0.7,
 		Box:        &r2.Box{Min: r2.Vec{X: -0.25, Y: 20}, Max: r2.Vec{X: 75, Y: 85}},
 		Foreground: [][]r2.Vec{{{X: 44 + 1.0/3, Y: 54}, {X: 40, Y: 60}}},
 		Background: [][]r2.Vec{{{X: 5, Y: 25}}},
 	}, picture, nil)
 	check(err)
-	found, err = found.WithCenters(t.Context(), job.CenterOptions{Shape: &kite, Powers: []float64{1.5}})
+	found, err = found.WithCenters(t.Context(), pipeline.CenterOptions{Shape: &kite, Powers: []float64{1.5}})
 	check(err)
 	var want bytes.Buffer
-	check(found.Write(t.Context(), &want, job.JSON, job.Options{}))
+	check(found.Write(t.Context(), &want, pipeline.JSON, pipeline.Options{}))
 
 	root := newProgram()
 	root.SetOut(io.Discard)

@@ -11,12 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/finsler/finsler/internal/export"
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/export"
+	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/internal/result"
 	"github.com/finsler/finsler/internal/score"
+	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/result"
 )
 
 const maxScoreTolerance = 1000
@@ -24,7 +24,7 @@ const maxScoreTolerance = 1000
 type scoreCommand struct {
 	found, truth score.Folder
 	options      score.Options
-	read         imageio.Options
+	read         imagefile.Options
 	json, csv    string
 }
 
@@ -102,7 +102,7 @@ func (c *scoreCommand) pairs(cmd *cobra.Command) ([]score.Pair, error) {
 		if c.found.Suffix != "" || c.truth.Suffix != "" {
 			return nil, usagef("--found-suffix and --truth-suffix pair the files of two folders; give folders or leave them out")
 		}
-		return []score.Pair{{Name: job.Stem(c.found.Path), Found: c.found.Path, Truth: c.truth.Path}}, job.CheckFileName(c.found.Path)
+		return []score.Pair{{Name: pipeline.Stem(c.found.Path), Found: c.found.Path, Truth: c.truth.Path}}, pipeline.CheckFileName(c.found.Path)
 	}
 	for _, path := range []string{c.found.Path, c.truth.Path} {
 		if !isFolder(path) {

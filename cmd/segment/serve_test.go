@@ -21,12 +21,12 @@ import (
 	"github.com/chromedp/chromedp/kb"
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/internal/serve/pilot"
+	"github.com/finsler/finsler/internal/browser"
 )
 
 // pageVisit is one tab on its own server, which runs in a folder that holds scene.png.
 type pageVisit struct {
-	*pilot.Tab
+	*browser.Tab
 	t      *testing.T
 	folder string
 }
@@ -54,7 +54,7 @@ func pageScene(t *testing.T) []byte {
 	return file.Bytes()
 }
 
-func visitPage(browser context.Context, t *testing.T, args ...string) *pageVisit {
+func visitPage(chromium context.Context, t *testing.T, args ...string) *pageVisit {
 	t.Helper()
 	v := &pageVisit{t: t, folder: t.TempDir()}
 	v.put("scene.png", pageScene(t))
@@ -66,7 +66,7 @@ func visitPage(browser context.Context, t *testing.T, args ...string) *pageVisit
 	t.Cleanup(func() { _ = server.Wait() })
 	line, err := bufio.NewReader(out).ReadString('\n')
 	v.must(err)
-	v.Tab = pilot.Open(browser, regexp.MustCompile(`http://\S+`).FindString(line), 1100, 860, v.must)
+	v.Tab = browser.Open(chromium, regexp.MustCompile(`http://\S+`).FindString(line), 1100, 860, v.must)
 	t.Cleanup(v.Close)
 	return v
 }
@@ -130,8 +130,8 @@ func (v *pageVisit) wantSameFiles() {
 }
 
 func TestPage(t *testing.T) {
-	browser, stop, err := pilot.Launch(t.Context())
-	if errors.Is(err, pilot.ErrNoBrowser) && os.Getenv("CI") == "" {
+	chromium, stop, err := browser.Launch(t.Context())
+	if errors.Is(err, browser.ErrNoBrowser) && os.Getenv("CI") == "" {
 		t.Skip(err)
 	} else if err != nil {
 		t.Fatal(err)
@@ -155,7 +155,7 @@ func TestPage(t *testing.T) {
 		{"errors show", []string{"scene.png"}, provokeErrors, true},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			v := visitPage(browser, t, c.args...)
+			v := visitPage(chromium, t, c.args...)
 			c.use(v)
 			if complaints := v.Complaints(); len(complaints) > 0 && !c.fails {
 				t.Errorf("the console has %q", complaints)
@@ -276,14 +276,14 @@ func dragTheShape(v *pageVisit) {
 	v.Press(origin, below)
 	v.Await(`[...document.querySelectorAll("#centers tr")].some((row) =>
 		row.cells[1].textContent === "forward mean" && row.cells[2].textContent.split(",")[1] < 36)`)
-	if !pilot.Eval[bool](v.Tab, `document.getElementById("copy").disabled`) {
+	if !browser.Eval[bool](v.Tab, `document.getElementById("copy").disabled`) {
 		v.t.Error("the old command is offered in mid-drag")
 	}
 	v.Release(below)
 	v.wantCommand("--wulff randers:drift=0.5", "angle=90")
 	v.Click("#power")
 	v.wantCommand("-p 1,4.5")
-	pilot.Eval[bool](v.Tab, `!document.getElementById("metric").focus()`)
+	browser.Eval[bool](v.Tab, `!document.getElementById("metric").focus()`)
 	v.Type(kb.ArrowDown)
 	v.wantCommand("--centers image")
 	v.wantSameFiles()
@@ -291,7 +291,7 @@ func dragTheShape(v *pageVisit) {
 
 // overtakeAJob holds back the first job's request, as a slow job would.
 func overtakeAJob(v *pageVisit) {
-	pilot.Eval[bool](v.Tab, `[window.fetch].every((fetch) => window.fetch = (path, options) => {
+	browser.Eval[bool](v.Tab, `[window.fetch].every((fetch) => window.fetch = (path, options) => {
 		if (path !== "/api/segment" || window.held) return fetch(path, options);
 		window.held = options.signal;
 		return new Promise((_, reject) => options.signal.onabort = () => reject(options.signal.reason));
@@ -300,7 +300,7 @@ func overtakeAJob(v *pageVisit) {
 	v.Await("window.held")
 	v.Drag(v.At(88, 54))
 	v.wantCommand("--fg 36,44 --fg 88,54")
-	if !pilot.Eval[bool](v.Tab, `window.held.aborted && document.getElementById("error").hidden`) {
+	if !browser.Eval[bool](v.Tab, `window.held.aborted && document.getElementById("error").hidden`) {
 		v.t.Error("the older job was not dropped quietly")
 	}
 }
@@ -312,7 +312,7 @@ func pickAndDrop(v *pageVisit) {
 	v.wantCommand("segment sample:coins.png --fg 335,44")
 	v.wantSameFiles()
 
-	pilot.Eval[bool](v.Tab, `[[new DataTransfer(), await (await fetch("/api/samples/cell")).blob()]].some(([dataTransfer, blob]) =>
+	browser.Eval[bool](v.Tab, `[[new DataTransfer(), await (await fetch("/api/samples/cell")).blob()]].some(([dataTransfer, blob]) =>
 		dataTransfer.items.add(new File([blob], "dropped.png")) && dispatchEvent(new DragEvent("drop", {dataTransfer})))`)
 	v.Await(`editor.stage.picture.name === "dropped.png"`)
 	v.wantCommand("no segment")
@@ -327,7 +327,7 @@ func openAnOddName(v *pageVisit) {
 	v.Await("editor.stage.picture")
 	v.Drag(v.At(36, 44))
 	v.wantSameFiles()
-	if got := v.Text("#picture-name"); got != name || !pilot.Eval[bool](v.Tab, `!document.querySelector("img[onerror]")`) {
+	if got := v.Text("#picture-name"); got != name || !browser.Eval[bool](v.Tab, `!document.querySelector("img[onerror]")`) {
 		v.t.Errorf("the name shows as %q", got)
 	}
 	if _, err := os.Stat(filepath.Join(v.folder, "hit")); err == nil {

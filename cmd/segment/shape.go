@@ -9,8 +9,8 @@ import (
 
 	"github.com/finsler/finsler/internal/centerjson"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/internal/result"
 	"github.com/finsler/finsler/render"
+	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/wulff"
 )
 

@@ -13,13 +13,13 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/finsler/finsler/internal/imageio/input"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/pipeline"
 )
 
 // Item is one picture with its prompts.
 type Item struct {
-	Request job.Request
+	Request pipeline.Request
 	Image   string // the picture's path from the batch's root, with slashes
 	Name    string // of its outputs: unique in the batch, with slashes, without an ending
 	Class   string // if it has its own
@@ -37,8 +37,8 @@ type List struct {
 
 // Find lists the work in sources: folders and pictures, or one manifest. Each
 // item takes from base what it does not set itself. The folder out is not searched.
-func Find(sources []string, out string, base job.Request) (List, error) {
-	if len(sources) == 1 && !isFolder(sources[0]) && !job.IsPicture(sources[0]) {
+func Find(sources []string, out string, base pipeline.Request) (List, error) {
+	if len(sources) == 1 && !isFolder(sources[0]) && !pipeline.IsPicture(sources[0]) {
 		return readManifest(sources[0], base)
 	}
 	var list List
@@ -72,14 +72,14 @@ func picturesIn(source, out string) (paths []string, folder string, err error) {
 	switch _, err := os.Stat(source); {
 	case err != nil:
 		return nil, "", input.Named(source, err)
-	case !isFolder(source) && !job.IsPicture(source):
+	case !isFolder(source) && !pipeline.IsPicture(source):
 		return nil, "", input.Named(source, errors.New("this is neither a folder nor a picture; a manifest must be the only source"))
 	case !isFolder(source):
 		return []string{source}, filepath.Dir(source), nil
 	case physical(source) == physical(out):
 		return nil, "", input.Named(source, errors.New("the outputs would be mixed with the pictures; give --out a folder of its own"))
 	}
-	paths, err = job.ListPictures(source, func(folder string) bool {
+	paths, err = pipeline.ListPictures(source, func(folder string) bool {
 		return physical(folder) == physical(out) || isFolder(filepath.Join(folder, recordFolder))
 	})
 	return paths, source, err
@@ -140,7 +140,7 @@ func setImages(items []Item, root string) {
 // ending keep it, and what still clashes is numbered. Case is ignored, since
 // some file systems ignore it.
 func setNames(items []Item) {
-	stem := func(item Item) string { return path.Join(path.Dir(item.Image), job.Stem(item.Image)) }
+	stem := func(item Item) string { return path.Join(path.Dir(item.Image), pipeline.Stem(item.Image)) }
 	owner, shared, uses := map[string]string{}, map[string]bool{}, map[string]int{}
 	for _, item := range items {
 		key := strings.ToLower(stem(item))

@@ -5,24 +5,24 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/finsler/finsler/internal/job"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/result"
 )
 
 // Kind is an output that each picture gets.
 type Kind struct {
 	Name           string
-	Format         job.Format
+	Format         pipeline.Format
 	folder, ending string
 }
 
 var kinds = []Kind{
-	{"mask", job.Mask, "masks", ".png"},
-	{"json", job.JSON, "results", ".json"},
-	{"overlay", job.Overlay, "overlays", ".png"},
-	{"cutout", job.Cutout, "cutouts", ".png"},
-	{"geojson", job.GeoJSON, "geojson", ".geojson"},
-	{"labelme", job.Labelme, "labelme", ".json"},
+	{"mask", pipeline.Mask, "masks", ".png"},
+	{"json", pipeline.JSON, "results", ".json"},
+	{"overlay", pipeline.Overlay, "overlays", ".png"},
+	{"cutout", pipeline.Cutout, "cutouts", ".png"},
+	{"geojson", pipeline.GeoJSON, "geojson", ".geojson"},
+	{"labelme", pipeline.Labelme, "labelme", ".json"},
 }
 
 // KindNames lists every kind, for help and messages.
@@ -46,7 +46,7 @@ func ParseKinds(names []string) ([]Kind, error) {
 }
 
 // options describes those options that change this kind's bytes.
-func (k Kind) options(opt job.Options) string {
+func (k Kind) options(opt pipeline.Options) string {
 	var text string
 	if k.Format.Styled() {
 		text += fmt.Sprintf("%+v ", opt.Style)

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/finsler/finsler/internal/imageio/input"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/pipeline"
 )
 
 const maxManifestBytes = 1 << 30
@@ -39,15 +39,15 @@ func columnNamed(title string) (name string, known bool) {
 	return name, isField || slices.Contains(corners, name) || slices.Contains([]string{"image", "name", "class", "page", "wulff"}, name)
 }
 
-func fieldNamed(name string) (job.Field, bool) {
-	i := slices.IndexFunc(job.Fields, func(f job.Field) bool { return f.Name == name })
+func fieldNamed(name string) (pipeline.Field, bool) {
+	i := slices.IndexFunc(pipeline.Fields, func(f pipeline.Field) bool { return f.Name == name })
 	if i < 0 {
-		return job.Field{}, false
+		return pipeline.Field{}, false
 	}
-	return job.Fields[i], true
+	return pipeline.Fields[i], true
 }
 
-func readManifest(path string, base job.Request) (List, error) {
+func readManifest(path string, base pipeline.Request) (List, error) {
 	data, err := input.With(path, func(r *io.SectionReader) ([]byte, error) {
 		if r.Size() > maxManifestBytes {
 			return nil, errors.New("a manifest may have at most 1 GiB; split it")
@@ -69,7 +69,7 @@ func readManifest(path string, base job.Request) (List, error) {
 }
 
 // newList turns the rows of the manifest at path into items.
-func newList(path string, rows []row, base job.Request) List {
+func newList(path string, rows []row, base pipeline.Request) List {
 	m := manifest{List: List{manifest: path}, folder: filepath.Dir(path), base: base, names: map[string]int{}}
 	if m.folder == "/dev" || m.folder == "/dev/fd" { // a pipe
 		m.folder = "."
@@ -90,7 +90,7 @@ func newList(path string, rows []row, base job.Request) List {
 type manifest struct {
 	List
 	folder string // which relative paths start from
-	base   job.Request
+	base   pipeline.Request
 	names  map[string]int // the line of each name given
 }
 
@@ -120,7 +120,7 @@ func (m *manifest) resolve(path string) string {
 
 // item reads every cell even after an error, so that a bad row still names its picture.
 func (m *manifest) item(r row) (Item, error) {
-	item := Item{Request: job.Request{Read: m.base.Read, Shape: m.base.Shape, Centers: m.base.Centers}}
+	item := Item{Request: pipeline.Request{Read: m.base.Read, Shape: m.base.Shape, Centers: m.base.Centers}}
 	cells, first := joinCorners(r.cells)
 	for _, c := range cells {
 		if err := m.set(&item, c, r.line); err != nil && first == nil {
@@ -145,15 +145,15 @@ func (m *manifest) set(item *Item, c cell, line int) (err error) {
 	case "class":
 		item.Class = c.text
 	case "page":
-		item.Request.Read.Page, err = job.ParsePage(c.text)
+		item.Request.Read.Page, err = pipeline.ParsePage(c.text)
 	case "name":
 		item.Name, err = m.claim(c.text, line)
 	case "wulff":
-		if file := m.resolve(c.text); job.IsShapeFile(c.text) {
+		if file := m.resolve(c.text); pipeline.IsShapeFile(c.text) {
 			c.text, item.shapeFile = file, file
 		}
 		var notes []string
-		item.Request.Shape, notes, err = job.ReadShape(c.text)
+		item.Request.Shape, notes, err = pipeline.ReadShape(c.text)
 		m.Notes = append(m.Notes, slices.DeleteFunc(notes, func(n string) bool { return slices.Contains(m.Notes, n) })...)
 	default:
 		field, _ := fieldNamed(c.column)

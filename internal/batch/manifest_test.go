@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/finsler/finsler/internal/job"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/result"
 )
 
 func must(t testing.TB, err error) {
@@ -24,7 +24,7 @@ func write(t testing.TB, path, content string) {
 	must(t, os.WriteFile(path, []byte(content), 0o666))
 }
 
-func listOf(t *testing.T, manifest string, base job.Request) (List, error) {
+func listOf(t *testing.T, manifest string, base pipeline.Request) (List, error) {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	write(t, "set/m.csv", manifest)
@@ -42,7 +42,7 @@ func TestEverySpellingGivesOneRequest(t *testing.T) {
 		"json texts":  "\n" + `{"image":"in/a.png","box":"1,2,30,40.5","fg":["5,6", "7 8 9 10.5"],"smooth":"0.5","id":{}}` + "\n",
 		"json points": `{"image":"in/a.png","box":[[1,2],[30,40.5]],"fg":"5,6;7,8,9,10.5","smooth":5e-1}`,
 	} {
-		list, err := listOf(t, manifest, job.Request{})
+		list, err := listOf(t, manifest, pipeline.Request{})
 		if err != nil || len(list.Items) != 1 || list.Items[0].Err != nil {
 			t.Fatalf("%s: %+v, %v", name, list, err)
 		}
@@ -53,7 +53,7 @@ func TestEverySpellingGivesOneRequest(t *testing.T) {
 }
 
 func TestRowsOverrideFlags(t *testing.T) {
-	list, err := listOf(t, "image,smooth,scribbles,page,wulff\na.png,2,own.png,3,randers:drift=0.5\nb.png\n", job.Request{Smooth: 4, ScribblesFile: "all.png"})
+	list, err := listOf(t, "image,smooth,scribbles,page,wulff\na.png,2,own.png,3,randers:drift=0.5\nb.png\n", pipeline.Request{Smooth: 4, ScribblesFile: "all.png"})
 	must(t, err)
 	a, b := list.Items[0].Request, list.Items[1].Request
 	if a.Smooth != 2 || a.ScribblesFile != filepath.Join("set", "own.png") || a.Read.Page != 3 || a.Shape.Symmetric() {
@@ -79,7 +79,7 @@ func TestABadRowFailsAlone(t *testing.T) {
 		`{"image":"ok.png"}` + "\n" + `{"fg":[[[1],[2]]]}`:      "fg cannot be",
 		`{"image":"ok.png"}` + "\n" + `{"file":"a","path":"b"}`: "two keys give the image",
 	} {
-		list, err := listOf(t, manifest, job.Request{})
+		list, err := listOf(t, manifest, pipeline.Request{})
 		must(t, err)
 		if bad := list.Items[1].Err; list.Items[0].Err != nil || bad == nil || !strings.Contains(bad.Error(), want) {
 			t.Errorf("%q: got %v, want %q", manifest, bad, want)
@@ -94,21 +94,21 @@ func TestManifestsToRefuse(t *testing.T) {
 		"image,box,Box\na,,": "two columns give the box",
 		`[{"image":"a"}]`:    "JSON Lines",
 	} {
-		if _, err := listOf(t, manifest, job.Request{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := listOf(t, manifest, pipeline.Request{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", manifest, err, want)
 		}
 	}
 }
 
 func TestUnknownColumnsAreNoted(t *testing.T) {
-	list, err := listOf(t, "image,bbox\na.png,1 2 3 4", job.Request{})
+	list, err := listOf(t, "image,bbox\na.png,1 2 3 4", pipeline.Request{})
 	if err != nil || len(list.Notes) != 1 || !strings.Contains(list.Notes[0], "bbox") {
 		t.Errorf("got %q, %v", list.Notes, err)
 	}
 }
 
 func TestNamesNeverCollide(t *testing.T) {
-	list, err := listOf(t, "image,name\nx/a.png\ny/a.png\nb.jpg\nb.png\nc.png\nc.png\nc-2.png\nd.png\ne.png,D\nF.png\nf.png\n...png\n", job.Request{})
+	list, err := listOf(t, "image,name\nx/a.png\ny/a.png\nb.jpg\nb.png\nc.png\nc.png\nc-2.png\nd.png\ne.png,D\nF.png\nf.png\n...png\n", pipeline.Request{})
 	must(t, err)
 	got := result.Map(list.Items, func(item Item) string { return item.Name })
 	if want := []string{"x/a", "y/a", "b.jpg", "b.png", "c", "c-2", "c-2-2", "d-2", "D", "F.png", "f.png-2", "...png"}; !slices.Equal(got, want) {
@@ -151,7 +151,7 @@ func FuzzManifest(f *testing.F) {
 			rows[i].cells = slices.DeleteFunc(rows[i].cells, func(c cell) bool { return c.column == "wulff" })
 		}
 		seen := map[string]bool{}
-		for _, item := range newList("m.csv", rows, job.Request{}).Items {
+		for _, item := range newList("m.csv", rows, pipeline.Request{}).Items {
 			if item.Err != nil {
 				continue
 			}

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/finsler/finsler/internal/job"
-	"github.com/finsler/finsler/internal/pointfile/sheet"
+	"github.com/finsler/finsler/internal/sheet"
+	"github.com/finsler/finsler/pipeline"
 )
 
 // maxNesting is that of a list of strokes, each a list of points.
@@ -111,7 +111,7 @@ func splitCell(column, text string) (cells []cell) {
 	for _, value := range values {
 		if isField && !strings.Contains(value, ",") {
 			listed := strings.Join(strings.Fields(value), ",")
-			if _, err := job.ParseStroke(listed); err == nil || listed == "" {
+			if _, err := pipeline.ParseStroke(listed); err == nil || listed == "" {
 				value = listed
 			}
 		}
@@ -191,7 +191,7 @@ func jsonCells(column string, raw json.RawMessage) (cells []cell, ok bool) {
 		if !ok {
 			return nil, false
 		}
-		cells = append(cells, cell{column, job.FormatNumbers(numbers...)})
+		cells = append(cells, cell{column, pipeline.FormatNumbers(numbers...)})
 	}
 	return cells, true
 }

@@ -16,9 +16,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/finsler/finsler/internal/imageio/input"
+	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/result"
 )
 
 // recordFolder, in the output folder, holds a record for each picture that is done.

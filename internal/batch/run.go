@@ -16,10 +16,10 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
 
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/imageio/input"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/pipeline"
 )
 
 // What one picture is reckoned to need of the memory budget.
@@ -33,7 +33,7 @@ const (
 type Batch struct {
 	Out     string // the output folder
 	Kinds   []Kind
-	Options job.Options
+	Options pipeline.Options
 	Version string // of the program; another one's work is redone
 
 	Jobs   int   // the most pictures at a time, 1 or more
@@ -71,7 +71,7 @@ func (b *Batch) paths(item Item) []string {
 	return paths
 }
 
-func (b *Batch) options(item Item) job.Options {
+func (b *Batch) options(item Item) pipeline.Options {
 	opt := b.Options
 	opt.Export.Class = cmp.Or(item.Class, opt.Export.Class)
 	return opt
@@ -196,10 +196,10 @@ func (b *Batch) runItem(ctx context.Context, item *Item, budget *semaphore.Weigh
 // need estimates an item's peak memory from its header.
 func (b *Batch) need(item Item) int64 {
 	// A file that cannot be probed fails as soon as it is read.
-	w, h, _ := imageio.Probe(item.Request.Image, item.Request.Read)
+	w, h, _ := imagefile.Probe(item.Request.Image, item.Request.Read)
 	perPixel := int64(bytesPerPixel)
 	for _, kind := range b.Kinds {
-		if kind.Format == job.Overlay || kind.Format == job.Cutout {
+		if kind.Format == pipeline.Overlay || kind.Format == pipeline.Cutout {
 			perPixel += bytesPerFigurePixel
 		}
 	}
@@ -207,12 +207,12 @@ func (b *Batch) need(item Item) int64 {
 }
 
 // segment does the work, and writes the outputs and then the record.
-func (b *Batch) segment(ctx context.Context, item Item, key string) (*job.Result, error) {
-	found, err := job.Run(ctx, item.Request, nil, nil)
+func (b *Batch) segment(ctx context.Context, item Item, key string) (*pipeline.Result, error) {
+	found, err := pipeline.Run(ctx, item.Request, nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	if found, err = found.WithCenters(ctx, job.CenterOptions{}); err != nil {
+	if found, err = found.WithCenters(ctx, pipeline.CenterOptions{}); err != nil {
 		return nil, err
 	}
 	for _, path := range b.paths(item) {

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/pipeline"
 )
 
 // triangles lists n pictures, each with an outline of its own.
@@ -25,7 +25,7 @@ func triangles(t *testing.T, n int) List {
 		manifest += fmt.Sprintf("a.png,%d.csv\n", k)
 	}
 	write(t, "m.csv", manifest)
-	list, err := Find([]string{"m.csv"}, "out", job.Request{})
+	list, err := Find([]string{"m.csv"}, "out", pipeline.Request{})
 	must(t, err)
 	return list
 }
@@ -41,7 +41,7 @@ func TestResumeRedoesNothingAndWritesTheSame(t *testing.T) {
 			}
 		}
 		var out strings.Builder
-		must(t, errors.Join(b.WriteTable(&out, outcomes, job.DefaultPowers()), b.WriteCOCO(&out, outcomes)))
+		must(t, errors.Join(b.WriteTable(&out, outcomes, pipeline.DefaultPowers()), b.WriteCOCO(&out, outcomes)))
 		return out.String(), reused
 	}
 	whole, _ := run(Batch{Out: "whole", Kinds: kinds[:2], Jobs: 4, Memory: 1 << 30})

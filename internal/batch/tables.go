@@ -5,8 +5,8 @@ import (
 	"encoding/csv"
 	"io"
 
-	"github.com/finsler/finsler/internal/export"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/export"
+	"github.com/finsler/finsler/result"
 )
 
 // eachResult reads back the successes one at a time, so memory does not grow

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/internal/serve/pilot"
+	"github.com/finsler/finsler/internal/browser"
 )
 
 func init() { pictures = append(pictures, picture{"page.jpg", pageScreenshot}) }
@@ -29,13 +29,13 @@ func pageScreenshot(s studio) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	browser, stop, err := pilot.Launch(s.ctx)
+	chromium, stop, err := browser.Launch(s.ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer stop()
 	var failure error
-	tab := pilot.Open(browser, regexp.MustCompile(`http://\S+`).FindString(line), 1360, 780, func(err error) { failure = err })
+	tab := browser.Open(chromium, regexp.MustCompile(`http://\S+`).FindString(line), 1360, 780, func(err error) { failure = err })
 	tab.Wheel(tab.At(205, 120), -240)
 	tab.Drag(tab.At(160, 92), tab.At(170, 112), tab.At(178, 136))
 	tab.Type("b")

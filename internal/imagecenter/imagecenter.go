@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -46,12 +46,12 @@ type Request struct {
 	Samples []center.Sample
 	Powers  []float64
 	// Inside is the object that the samples outline, or nil.
-	Inside  *contour.Object
+	Inside  *geom.Object
 	Options center.Options
 }
 
 // Find returns the forward and then the backward centre for each power. inside may be nil.
-func Find(ctx context.Context, picture *raster.Image, shape wulff.Shape, samples []center.Sample, powers []float64, inside *contour.Object) ([]center.Result, error) {
+func Find(ctx context.Context, picture *raster.Image, shape wulff.Shape, samples []center.Sample, powers []float64, inside *geom.Object) ([]center.Result, error) {
 	return Request{Picture: picture, Shape: shape, Samples: samples, Powers: powers, Inside: inside}.FindAll(ctx)
 }
 
@@ -165,8 +165,8 @@ func edgeCosts(picture *raster.Image) *raster.Grid {
 }
 
 // confine raises the cost outside the object, and keeps the centres in it.
-func (w *working) confine(cost *raster.Grid, object contour.Object) {
-	small := contour.Object{Label: 1}
+func (w *working) confine(cost *raster.Grid, object geom.Object) {
+	small := geom.Object{Label: 1}
 	onRim := make([]bool, len(cost.Pix)) // beside a pixel that the outline crosses
 	for _, ring := range object.Rings {
 		ring.Points = mapped(ring.Points, w.inward)
@@ -180,7 +180,7 @@ func (w *working) confine(cost *raster.Grid, object contour.Object) {
 			}
 		}
 	}
-	mask := contour.Fill([]contour.Object{small}, cost.W, cost.H)
+	mask := geom.Fill([]geom.Object{small}, cost.W, cost.H)
 	levelRim(cost, mask, onRim)
 	for k, label := range mask.Pix {
 		if label == 0 && !onRim[k] {

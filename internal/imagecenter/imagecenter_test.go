@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
-	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -22,7 +22,7 @@ func drift(t *testing.T) wulff.Shape {
 }
 
 // letterC is open to the right, about the middle 230,170.
-func letterC(inner, outer, contrast float64) (*raster.Image, contour.Object) {
+func letterC(inner, outer, contrast float64) (*raster.Image, geom.Object) {
 	mask := raster.NewLabels(420, 330)
 	picture := &raster.Image{Channels: []*raster.Grid{raster.GridOf(mask.W, mask.H, func(x, y int) float64 {
 		dx, dy := float64(x-230), float64(y-170)
@@ -32,7 +32,7 @@ func letterC(inner, outer, contrast float64) (*raster.Image, contour.Object) {
 		mask.Pix[y*mask.W+x] = 1
 		return 0.8 - contrast
 	})}}
-	return picture, contour.Trace(mask)[0]
+	return picture, geom.Trace(mask)[0]
 }
 
 func TestTheCentresOfACStayInIt(t *testing.T) {

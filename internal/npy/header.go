@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/finsler/finsler/internal/imageio/input"
-	"github.com/finsler/finsler/internal/imageio/sample"
+	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/sample"
 )
 
 // Magic opens every .npy file.

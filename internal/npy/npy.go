@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/finsler/finsler/internal/imageio/input"
-	"github.com/finsler/finsler/internal/imageio/sample"
+	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/sample"
 	"github.com/finsler/finsler/raster"
 )
 

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/finsler/finsler/internal/imageio/input"
+	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/raster"
 )
 

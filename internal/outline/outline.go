@@ -9,11 +9,11 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/contour"
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/imageio/input"
-	"github.com/finsler/finsler/internal/pointfile"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/pointfile"
+	"github.com/finsler/finsler/result"
 )
 
 // SampleCount is how many points of an outline its centres are those of.
@@ -28,14 +28,14 @@ const (
 type File struct {
 	Path          string
 	Table         *pointfile.Table // of a point file
-	Objects       []contour.Object // of a mask or result; never empty for those
+	Objects       []geom.Object    // of a mask or result; never empty for those
 	Width, Height int              // of the picture, for a mask or result
 	Result        *result.Document // of a result
 	Notes         []string         // each names the file
 }
 
 // Open reads the file at path. Errors name it.
-func Open(path string, opt imageio.Options) (*File, error) {
+func Open(path string, opt imagefile.Options) (*File, error) {
 	// One reading serves every kind, since a pipe allows no second.
 	data, err := input.With(path, func(r *io.SectionReader) ([]byte, error) {
 		if r.Size() > maxBytes {
@@ -46,7 +46,7 @@ func Open(path string, opt imageio.Options) (*File, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case imageio.IsPicture(data[:min(len(data), sniffBytes)]):
+	case imagefile.IsPicture(data[:min(len(data), sniffBytes)]):
 		return decodeMask(path, data, opt)
 	case result.Is(data):
 		d, err := result.Decode(path, data)
@@ -62,16 +62,16 @@ func Open(path string, opt imageio.Options) (*File, error) {
 	return &File{Path: path, Table: &table, Notes: table.Notes}, nil
 }
 
-func decodeMask(path string, data []byte, opt imageio.Options) (*File, error) {
-	mask, err := imageio.DecodeMask(path, data, imageio.Options{MaxPixels: opt.MaxPixels})
+func decodeMask(path string, data []byte, opt imagefile.Options) (*File, error) {
+	mask, err := imagefile.DecodeMask(path, data, imagefile.Options{MaxPixels: opt.MaxPixels})
 	if err != nil {
 		return nil, err
 	}
-	return &File{Path: path, Objects: contour.Trace(mask), Width: mask.W, Height: mask.H}, nil
+	return &File{Path: path, Objects: geom.Trace(mask), Width: mask.W, Height: mask.H}, nil
 }
 
 // Outlines returns the file's objects. Points are joined in order into one.
-func (f *File) Outlines() ([]contour.Object, error) {
+func (f *File) Outlines() ([]geom.Object, error) {
 	if f.Table == nil {
 		return f.Objects, nil
 	}
@@ -79,17 +79,17 @@ func (f *File) Outlines() ([]contour.Object, error) {
 	if err != nil {
 		return nil, input.Named(f.Path, err)
 	}
-	return []contour.Object{{Label: 1, Rings: []contour.Ring{ring}}}, nil
+	return []geom.Object{{Label: 1, Rings: []geom.Ring{ring}}}, nil
 }
 
 // Join returns the simple ring round a polygon, which may run either way and cross itself.
-func Join(points []r2.Vec) (contour.Ring, error) {
+func Join(points []r2.Vec) (geom.Ring, error) {
 	if len(points) < 3 {
-		return contour.Ring{}, fmt.Errorf("an outline needs 3 points or more, and this has %d; list them in order round the object", len(points))
+		return geom.Ring{}, fmt.Errorf("an outline needs 3 points or more, and this has %d; list them in order round the object", len(points))
 	}
-	ring := contour.Untangle(points)
+	ring := geom.Untangle(points)
 	// Rounding may tangle it again, so it is untangled last.
-	ring = contour.Untangle(result.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} }))
+	ring = geom.Untangle(result.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} }))
 	if len(ring.Points) < 3 || ring.Area() == 0 {
 		return ring, errors.New("these points enclose no area; list points in order round the object")
 	}

@@ -10,12 +10,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/finsler/finsler/contour"
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/imageio/input"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -51,7 +51,7 @@ func PairUp(found, truth Folder) (pairs []Pair, unpaired int, err error) {
 }
 
 func (f Folder) masks() (map[string]string, error) {
-	paths, err := job.ListPictures(f.Path, nil)
+	paths, err := pipeline.ListPictures(f.Path, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ type Outcome struct {
 }
 
 // CompareFiles compares each pair of masks. Either may be a result file, named *.json.
-func CompareFiles(ctx context.Context, pairs []Pair, read imageio.Options, opt Options) ([]Outcome, error) {
+func CompareFiles(ctx context.Context, pairs []Pair, read imagefile.Options, opt Options) ([]Outcome, error) {
 	outcomes := make([]Outcome, len(pairs))
 	parallel.Each(len(pairs), func(k int) {
 		if ctx.Err() == nil {
@@ -97,7 +97,7 @@ func CompareFiles(ctx context.Context, pairs []Pair, read imageio.Options, opt O
 	return outcomes, ctx.Err()
 }
 
-func compareFiles(p Pair, read imageio.Options, opt Options) Outcome {
+func compareFiles(p Pair, read imagefile.Options, opt Options) Outcome {
 	out := Outcome{Pair: p}
 	truth, err := readMask(p.Truth, read)
 	if err != nil {
@@ -119,10 +119,10 @@ func compareFiles(p Pair, read imageio.Options, opt Options) Outcome {
 	return out
 }
 
-func readMask(path string, read imageio.Options) (*raster.Labels, error) {
+func readMask(path string, read imagefile.Options) (*raster.Labels, error) {
 	if !strings.EqualFold(filepath.Ext(path), ".json") {
-		mask, err := imageio.ReadMask(path, read)
-		if errors.Is(err, imageio.ErrEmptyMask) {
+		mask, err := imagefile.ReadMask(path, read)
+		if errors.Is(err, imagefile.ErrEmptyMask) {
 			err = nil
 		}
 		return mask, err
@@ -134,5 +134,5 @@ func readMask(path string, read imageio.Options) (*raster.Labels, error) {
 	if err := input.CheckSize(int64(file.Width), int64(file.Height), read.MaxPixels); err != nil {
 		return nil, input.Named(path, err)
 	}
-	return contour.Fill(file.Objects, file.Width, file.Height), nil
+	return geom.Fill(file.Objects, file.Width, file.Height), nil
 }

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/finsler/finsler/contour"
-	"github.com/finsler/finsler/internal/job"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/result"
 )
 
 const (
@@ -22,21 +22,21 @@ const (
 )
 
 // outlineWords are the words of the command that decide a request's outline.
-func outlineWords(r job.Request) []string {
-	r.Centers = job.CenterOptions{}
+func outlineWords(r pipeline.Request) []string {
+	r.Centers = pipeline.CenterOptions{}
 	return r.Words()
 }
 
 // solve returns the task's result, and segments only if the outline can differ
 // from the picture's last.
-func (t task) solve(ctx context.Context) (*job.Result, error) {
+func (t task) solve(ctx context.Context) (*pipeline.Result, error) {
 	found := t.picture.solved.Load()
 	if found != nil && slices.Equal(found.Request.Words(), t.Words()) {
 		return found, nil
 	}
 	var err error
 	if found == nil || !slices.Equal(outlineWords(found.Request), outlineWords(t.Request)) {
-		if found, err = job.Run(ctx, t.Request, t.picture.decoded, nil); err != nil {
+		if found, err = pipeline.Run(ctx, t.Request, t.picture.decoded, nil); err != nil {
 			return nil, err
 		}
 	}
@@ -54,7 +54,7 @@ type outlineAnswer struct {
 	Command   string          `json:"command,omitempty"`
 }
 
-func (t task) describe(found *job.Result) outlineAnswer {
+func (t task) describe(found *pipeline.Result) outlineAnswer {
 	return outlineAnswer{Objects: found.Document().Objects, Symmetric: t.Shape.Symmetric(), Notes: found.Notes}
 }
 
@@ -134,19 +134,19 @@ type downloadKind struct {
 	About  string `json:"about"`
 	Suffix string `json:"suffix"` // follows the picture's stem
 
-	format job.Format
+	format pipeline.Format
 }
 
 var downloadKinds = []downloadKind{
-	{"overlay", "Overlay", "The figure, as PNG (-o)", overlaySuffix, job.Overlay},
-	{"svg", "SVG", "The figure, with a vector outline (-o FILE.svg)", ".overlay.svg", job.OverlaySVG},
-	{"mask", "Mask", "One channel: 0 and 255, or a label for each seed (--mask)", maskSuffix, job.Mask},
-	{"cutout", "Cut-out", "The object on a transparent ground (--cutout)", ".cutout.png", job.Cutout},
-	{"json", "JSON", "Outlines, centres, prompts and settings (--json)", ".json", job.JSON},
-	{"geojson", "GeoJSON", "For QuPath (--geojson)", ".geojson", job.GeoJSON},
-	{"coco", "COCO", "COCO annotations (--coco)", ".coco.json", job.COCO},
-	{"labelme", "labelme", "For labelme, with the picture inside (--labelme)", ".labelme.json", job.Labelme},
-	{"csv", "CSV", "A row of measurements for each object (--csv)", ".csv", job.CSV},
+	{"overlay", "Overlay", "The figure, as PNG (-o)", overlaySuffix, pipeline.Overlay},
+	{"svg", "SVG", "The figure, with a vector outline (-o FILE.svg)", ".overlay.svg", pipeline.OverlaySVG},
+	{"mask", "Mask", "One channel: 0 and 255, or a label for each seed (--mask)", maskSuffix, pipeline.Mask},
+	{"cutout", "Cut-out", "The object on a transparent ground (--cutout)", ".cutout.png", pipeline.Cutout},
+	{"json", "JSON", "Outlines, centres, prompts and settings (--json)", ".json", pipeline.JSON},
+	{"geojson", "GeoJSON", "For QuPath (--geojson)", ".geojson", pipeline.GeoJSON},
+	{"coco", "COCO", "COCO annotations (--coco)", ".coco.json", pipeline.COCO},
+	{"labelme", "labelme", "For labelme, with the picture inside (--labelme)", ".labelme.json", pipeline.Labelme},
+	{"csv", "CSV", "A row of measurements for each object (--csv)", ".csv", pipeline.CSV},
 }
 
 // download takes the whole request again, so that it does not depend on what
@@ -161,6 +161,6 @@ func download(r *http.Request, t task) (reply, error) {
 		return reply{}, err
 	}
 	var file bytes.Buffer
-	err = found.Write(r.Context(), &file, downloadKinds[k].format, job.Options{})
+	err = found.Write(r.Context(), &file, downloadKinds[k].format, pipeline.Options{})
 	return reply{"application/octet-stream", file.Bytes()}, err
 }

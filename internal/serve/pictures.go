@@ -19,9 +19,9 @@ import (
 
 	"github.com/disintegration/imaging"
 
-	"github.com/finsler/finsler/internal/export"
-	"github.com/finsler/finsler/internal/imageio"
-	"github.com/finsler/finsler/internal/job"
+	"github.com/finsler/finsler/export"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/samples"
 )
 
@@ -45,16 +45,16 @@ type picture struct {
 	Transparent bool     `json:"transparent"`
 	Notes       []string `json:"notes"`
 
-	read    imageio.Options
-	decoded *imageio.Picture
+	read    imagefile.Options
+	decoded *imagefile.Picture
 	// The last outline and the last wire, which the next request often shares.
-	solved atomic.Pointer[job.Result]
+	solved atomic.Pointer[pipeline.Result]
 	wire   atomic.Pointer[laidWire]
 }
 
-func newPicture(id, name, where string, read imageio.Options, decoded *imageio.Picture) *picture {
+func newPicture(id, name, where string, read imagefile.Options, decoded *imagefile.Picture) *picture {
 	p := &picture{
-		ID: id, Name: name, Stem: job.Stem(strings.TrimPrefix(name, job.SamplePrefix)), Where: where,
+		ID: id, Name: name, Stem: pipeline.Stem(strings.TrimPrefix(name, pipeline.SamplePrefix)), Where: where,
 		Transparent: decoded.Image.Alpha != nil, Notes: decoded.Notes, read: read, decoded: decoded,
 	}
 	p.Width, p.Height = decoded.Image.Size()
@@ -62,8 +62,8 @@ func newPicture(id, name, where string, read imageio.Options, decoded *imageio.P
 }
 
 // readPicture reads the one file that the server ever opens.
-func readPicture(path string, read imageio.Options) (*picture, error) {
-	in, err := job.Load(job.Request{Image: path, Read: read}, nil)
+func readPicture(path string, read imagefile.Options) (*picture, error) {
+	in, err := pipeline.Load(pipeline.Request{Image: path, Read: read}, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -87,11 +87,11 @@ func (s *Server) open(name, where string, content []byte) (*picture, error) {
 	if p := s.pictures.get(id); p != nil {
 		return p, nil
 	}
-	decoded, err := imageio.Decode(name, content, imageio.Options{MaxPixels: cmp.Or(s.maxPixels, defaultUploadPixels)})
+	decoded, err := imagefile.Decode(name, content, imagefile.Options{MaxPixels: cmp.Or(s.maxPixels, defaultUploadPixels)})
 	if err != nil {
 		return nil, err
 	}
-	p := newPicture(id, name, where, imageio.Options{MaxPixels: s.maxPixels}, decoded)
+	p := newPicture(id, name, where, imagefile.Options{MaxPixels: s.maxPixels}, decoded)
 	s.pictures.add(p)
 	// Left to itself, the collector would let dropped pictures double the heap.
 	debug.FreeOSMemory()
@@ -154,7 +154,7 @@ func (s *Server) openSample(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	p, err := holding(r.Context(), s.opening, func() (*picture, error) {
-		return s.open(job.SamplePrefix+sample.File, "The sample is built in, so it runs in any folder.", sample.Bytes())
+		return s.open(pipeline.SamplePrefix+sample.File, "The sample is built in, so it runs in any folder.", sample.Bytes())
 	})
 	if err != nil {
 		return err

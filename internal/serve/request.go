@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sync/semaphore"
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/internal/job"
-	"github.com/finsler/finsler/internal/result"
+	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -58,17 +58,17 @@ func (r request) shape() (wulff.Shape, error) {
 
 // A task is a request as a job on a picture that the server holds.
 type task struct {
-	job.Request
+	pipeline.Request
 	picture *picture
 	to      r2.Vec
 }
 
 func (r request) task(p *picture) (t task, err error) {
-	t = task{picture: p, to: r2.Vec{X: r.To[0], Y: r.To[1]}, Request: job.Request{
+	t = task{picture: p, to: r2.Vec{X: r.To[0], Y: r.To[1]}, Request: pipeline.Request{
 		Image: p.Name, Read: p.read,
 		Foreground: result.Map(r.Foreground, result.Vecs), Background: result.Map(r.Background, result.Vecs),
 		Through: result.Vecs(r.Through), Seeds: result.Vecs(r.Seeds),
-		Centers: job.CenterOptions{Powers: job.DefaultPowers(), Metric: job.Flat},
+		Centers: pipeline.CenterOptions{Powers: pipeline.DefaultPowers(), Metric: pipeline.Flat},
 	}}
 	if slices.ContainsFunc(slices.Concat(t.Foreground, t.Background), func(stroke []r2.Vec) bool { return len(stroke) == 0 }) {
 		return t, errors.New("a stroke has no points")
@@ -78,7 +78,7 @@ func (r request) task(p *picture) (t task, err error) {
 		t.Box = &r2.Box{Min: corners[0], Max: corners[1]}
 	}
 	if r.ImageCenters {
-		t.Centers.Metric = job.OnImage
+		t.Centers.Metric = pipeline.OnImage
 	}
 	if t.Shape, err = r.shape(); err != nil {
 		return t, err
@@ -86,7 +86,7 @@ func (r request) task(p *picture) (t task, err error) {
 	t.Centers.Shape = &t.Shape
 	// The numbers pass through the command's own parsers, to meet its limits.
 	if r.Smooth != 0 && r.Smooth != 1 {
-		if t.Smooth, err = job.ParsePositive(job.FormatNumbers(r.Smooth)); err != nil {
+		if t.Smooth, err = pipeline.ParsePositive(pipeline.FormatNumbers(r.Smooth)); err != nil {
 			return t, fmt.Errorf("smooth: %w", err)
 		}
 	}
@@ -94,7 +94,7 @@ func (r request) task(p *picture) (t task, err error) {
 		return t, fmt.Errorf("the page takes at most %d powers; for more, use the command line", mostPowers)
 	}
 	if len(r.Powers) > 0 {
-		t.Centers.Powers, err = job.ParsePowers(job.FormatNumbers(r.Powers...))
+		t.Centers.Powers, err = pipeline.ParsePowers(pipeline.FormatNumbers(r.Powers...))
 	}
 	return t, err
 }

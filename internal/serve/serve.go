@@ -18,7 +18,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/finsler/finsler/internal/imageio"
+	"github.com/finsler/finsler/imagefile"
 )
 
 // What the server takes and holds.
@@ -44,7 +44,7 @@ type Options struct {
 	// Image is the picture that the page opens with, if any.
 	Image string
 	// Read is how Image is read. Its MaxPixels also holds for uploads.
-	Read imageio.Options
+	Read imagefile.Options
 }
 
 // Server serves the page on the loopback interface.

@@ -20,7 +20,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/finsler/finsler/internal/imageio"
+	"github.com/finsler/finsler/imagefile"
 )
 
 // A client talks to a server of its own.
@@ -192,7 +192,7 @@ func (zeros) Read(p []byte) (int, error) {
 }
 
 func TestCapsUploadsAndRequests(t *testing.T) {
-	c := started(t, Options{Read: imageio.Options{MaxPixels: 2000}})
+	c := started(t, Options{Read: imagefile.Options{MaxPixels: 2000}})
 	declared := httptest.NewRequest("POST", "/api/pictures?name=big.tif", zeros{})
 	declared.ContentLength = mostUploadBytes + 1
 	answer := httptest.NewRecorder()

@@ -1,0 +1,77 @@
+// Package export writes a result in other programs' formats: masks, cutouts,
+// GeoJSON, COCO, labelme and CSV. docs/exports.md describes each.
+package export
+
+import (
+	"cmp"
+	"image"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/raster"
+	"github.com/finsler/finsler/result"
+)
+
+// Options are the choices that the polygon formats share.
+type Options struct {
+	// Simplify is how far, in pixels, a polygon may stray from its ring. Nil
+	// keeps every point, except in labelme files, which people edit by hand.
+	Simplify *float64
+	// Class names the kind of object. Empty means "object".
+	Class string
+}
+
+func (opt Options) class() string { return cmp.Or(opt.Class, "object") }
+
+// cornerOrigin turns our coordinates, which start at the centre of the first
+// pixel, into those that start at its corner.
+const cornerOrigin = 0.5
+
+// polygons returns o as it is to be written: moved, rounded, and only then
+// simplified, so that its validity holds for the very numbers in the file.
+func (opt Options) polygons(o geom.Object) geom.Object {
+	o = moved(o, func(p r2.Vec) r2.Vec {
+		return r2.Vec{X: result.Round(p.X + cornerOrigin), Y: result.Round(p.Y + cornerOrigin)}
+	})
+	if opt.Simplify == nil || *opt.Simplify == 0 {
+		return o
+	}
+	return o.Simplify(*opt.Simplify)
+}
+
+func moved(o geom.Object, move func(r2.Vec) r2.Vec) geom.Object {
+	o.Rings = result.Map(o.Rings, func(r geom.Ring) geom.Ring {
+		return geom.Ring{Hole: r.Hole, Points: result.Map(r.Points, move)}
+	})
+	return o
+}
+
+// parts splits o into its outer rings, each with its holes.
+func parts(o geom.Object) []geom.Object {
+	var all []geom.Object
+	for _, ring := range o.Rings {
+		if !ring.Hole {
+			all = append(all, geom.Object{Label: o.Label})
+		}
+		last := &all[len(all)-1]
+		last.Rings = append(last.Rings, ring)
+	}
+	return all
+}
+
+// patch returns the pixels of o within their bounding rectangle, at least 1x1.
+func patch(o geom.Object, picture result.Image) (*raster.Labels, image.Rectangle) {
+	box := o.Bounds()
+	span := func(lo, hi float64, size int) (first, end int) {
+		first = min(max(int(math.Ceil(lo)), 0), size-1)
+		return first, min(max(int(math.Ceil(hi)), first+1), size)
+	}
+	var r image.Rectangle
+	r.Min.X, r.Max.X = span(box.Min.X, box.Max.X, picture.Width)
+	r.Min.Y, r.Max.Y = span(box.Min.Y, box.Max.Y, picture.Height)
+	origin := r2.Vec{X: float64(r.Min.X), Y: float64(r.Min.Y)}
+	local := moved(o, func(p r2.Vec) r2.Vec { return r2.Sub(p, origin) })
+	return geom.Fill([]geom.Object{local}, r.Dx(), r.Dy()), r
+}

@@ -1,0 +1,253 @@
+package imagefile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/sample"
+	"github.com/finsler/finsler/raster"
+)
+
+// ErrEmptyMask reports a mask that has no object.
+var ErrEmptyMask = errors.New("the mask is empty: every pixel is 0 or transparent; paint the object white")
+
+const (
+	maxLabel = math.MaxUint16
+	// smallLabel bounds the values of a two-valued file that are labels, not two shades.
+	smallLabel = 16
+	// Values are edges of a soft mask if under flatShare of their pixels lie in flat patches.
+	flatShare = 0.3
+	// A photograph changes value at over busyShare of its pixels, and a soft mask
+	// has at least crispShare of its pixels near one of its two ends.
+	busyShare  = 0.25
+	crispShare = 0.7
+)
+
+// ReadMask reads a mask, whose object gets label 1, or an image of labels, which
+// keep their values. With ErrEmptyMask it still returns the labels.
+func ReadMask(path string, o Options) (*raster.Labels, error) {
+	return input.With(path, func(file *io.SectionReader) (*raster.Labels, error) { return decodeMask(file, o) })
+}
+
+// DecodeMask is ReadMask for content that is already in memory.
+func DecodeMask(name string, data []byte, o Options) (*raster.Labels, error) {
+	labels, err := decodeMask(input.Bytes(data), o)
+	return labels, input.Named(name, err)
+}
+
+func decodeMask(file *io.SectionReader, o Options) (*raster.Labels, error) {
+	s, err := decodeStored(file, o)
+	if err != nil {
+		return nil, err
+	}
+	m := maskValuesOf(s)
+	labels, err := m.labels(s)
+	if err == nil && !slices.ContainsFunc(labels.Pix, func(label uint16) bool { return label != 0 }) {
+		err = ErrEmptyMask
+	}
+	return labels, err
+}
+
+// maskValues has a number for each pixel: its value, its index or its packed colour.
+type maskValues struct {
+	raster.Grid
+	packed bool
+	counts map[float32]int // without transparent pixels; it stops growing past maxLabel
+	clear  int             // transparent pixels, which hold NaN
+}
+
+func maskValuesOf(s stored) *maskValues {
+	if first := s.Entry(0); s.Model == sample.Indexed && s.Colours() > 1 && first.A == 255 && max(first.R, first.G, first.B) == 0 {
+		s = s.indices()
+	}
+	m := &maskValues{counts: map[float32]int{}}
+	m.W, m.H = s.size()
+	scale, number := s.Counting(1), func(v, _, _ float32) float32 { return v + 0 }
+	if s.Model != sample.Grey {
+		// Grey that is saved in colour keeps its values, as 16-bit labels need.
+		m.packed = s.Model != sample.RGB || s.Lossy ||
+			slices.Contains(plane(s, scale, func(r, g, b, alpha float32) bool { return alpha >= 0.5 && (r != g || g != b) }), true)
+	}
+	if m.packed {
+		scale, number = s.Nominal(), func(r, g, b float32) float32 { return pack(overBlack(r, g, b, 1)) }
+		if s.Colours() == 1 {
+			m.packed, number = false, func(v, _, _ float32) float32 { return float32(sample.ToByte(v)) }
+		}
+	}
+	m.Pix = plane(s, scale, func(r, g, b, alpha float32) float32 {
+		if alpha < 0.5 {
+			return float32(math.NaN())
+		}
+		return number(r, g, b)
+	})
+	for start, end := 0, 1; start < len(m.Pix); start, end = end, end+1 {
+		v := m.Pix[start]
+		for end < len(m.Pix) && m.Pix[end] == v {
+			end++
+		}
+		if isNaN(v) {
+			m.clear++
+		} else if len(m.counts) <= maxLabel+1 {
+			m.counts[v] += end - start
+		}
+	}
+	return m
+}
+
+func pack(c rgb) float32 { return float32(int(c[0])<<16 | int(c[1])<<8 | int(c[2])) }
+
+func unpack(v float32) rgb { return rgb{uint8(int(v) >> 16), uint8(int(v) >> 8), uint8(int(v))} }
+
+func (m *maskValues) labels(s stored) (*raster.Labels, error) {
+	busy := len(m.counts) > smallLabel && m.flatness(func(v float32) bool { return !isNaN(v) }) < 1-2*busyShare
+	switch {
+	case len(m.counts) == 0:
+		return raster.NewLabels(m.W, m.H), nil
+	case m.clear > 0 && s.HasAlpha() && (busy || len(m.counts) == 1): // a cutout
+		return m.mapped(func(float32) uint16 { return 1 }), nil
+	case m.packed:
+		return m.colourLabels(s.Lossy, busy)
+	}
+	values := slices.Sorted(maps.Keys(m.counts))
+	low, top := values[0], values[len(values)-1]
+	whole := !slices.ContainsFunc(values, func(v float32) bool { return float64(v) != math.Floor(float64(v)) })
+	soft := low >= 0 && (top >= 230 && top <= 255 || top >= 0.9*maxLabel && top <= maxLabel) && len(values) > 3 &&
+		m.flatness(func(v float32) bool { return v > low && v < top }) < flatShare
+	switch {
+	case !whole && low >= 0 && top <= 1 && !s.Lossy && (len(values) > 2 || low > 0): // probabilities
+		return m.halved(0, 1, false, func(v float32) float32 { return v })
+	case s.Lossy && top > 0 && top <= smallLabel:
+		return nil, errors.New("lossy compression has ruined its small values; save the mask as PNG")
+	case len(values) == 1:
+		return m.mapped(func(v float32) uint16 { return uint16(min(max(math.Ceil(float64(v)), 0), 1)) }), nil
+	case len(values) == 2 && (low <= 0 || top > smallLabel), s.Lossy, soft, !whole:
+		return m.halved(low, top, true, func(v float32) float32 { return v })
+	case busy:
+		return nil, m.notMask()
+	case low < 0 || len(values) > maxLabel+1 || len(values) > maxLabel && low > 0 || top > 1<<24:
+		return nil, fmt.Errorf("its values run from %g to %g; number the objects from 1, up to %d of them, with 0 for the background", low, top, maxLabel)
+	case top > maxLabel:
+		return m.numbered(slices.DeleteFunc(values, func(v float32) bool { return v == 0 })), nil
+	}
+	return m.mapped(func(v float32) uint16 { return uint16(v) }), nil
+}
+
+// colourLabels gives each colour but the ground's a label, in reading order.
+func (m *maskValues) colourLabels(lossy, busy bool) (*raster.Labels, error) {
+	ground := m.ground()
+	colours := slices.DeleteFunc(byCount(m.counts, cmp.Compare[float32]), func(v float32) bool { return v == ground })
+	if len(colours) == 0 {
+		return raster.NewLabels(m.W, m.H), nil
+	}
+	blended := len(colours) > 2 && m.flatness(func(v float32) bool { return !isNaN(v) && v != ground && v != colours[0] }) < flatShare
+	if lossy || busy || blended || len(colours) > maxLabel {
+		if isNaN(ground) {
+			return m.mapped(func(float32) uint16 { return 1 }), nil
+		}
+		fromGround := func(v float32) float32 { return float32(unpack(v).distance(unpack(ground))) }
+		var farthest float32
+		for _, v := range colours {
+			farthest = max(farthest, fromGround(v))
+		}
+		return m.halved(0, farthest, true, fromGround)
+	}
+	seen, order := map[float32]bool{}, make([]float32, 0, len(colours))
+	for i, v := range m.Pix {
+		if !isNaN(v) && v != ground && (i == 0 || v != m.Pix[i-1]) && !seen[v] {
+			seen[v], order = true, append(order, v)
+		}
+	}
+	return m.numbered(order), nil
+}
+
+// ground is transparent (NaN) or black if there is any, or else the rim's
+// commonest colour.
+func (m *maskValues) ground() float32 {
+	rim := map[float32]int{}
+	for x := range m.W {
+		rim[m.At(x, 0)]++
+		rim[m.At(x, m.H-1)]++
+	}
+	for y := range m.H {
+		rim[m.At(0, y)]++
+		rim[m.At(m.W-1, y)]++
+	}
+	switch {
+	case rim[0] > 0:
+		return 0
+	case m.clear > 0:
+		return float32(math.NaN())
+	}
+	commonest := byCount(rim, cmp.Compare[float32])[0]
+	if m.counts[0] > 0 && unpack(commonest).chroma() >= faintestStroke {
+		return 0
+	}
+	return commonest
+}
+
+// flatness is the share of the chosen pixels that equal those to the right and below.
+func (m *maskValues) flatness(chosen func(float32) bool) float64 {
+	var flat, all float64
+	for y := range m.H {
+		row, below := m.Row(y), m.Row(min(y+1, m.H-1))
+		for x, v := range row {
+			if chosen(v) {
+				if all++; v == below[x] && v == row[min(x+1, m.W-1)] {
+					flat++
+				}
+			}
+		}
+	}
+	return flat / all
+}
+
+// halved cuts a soft mask half way between its two ends.
+func (m *maskValues) halved(low, top float32, mustBeCrisp bool, level func(float32) float32) (*raster.Labels, error) {
+	middle, quarter, unclear := (low+top)/2, (top-low)/4, 0
+	for _, v := range m.Pix {
+		if mustBeCrisp && !isNaN(v) && level(v) > middle-quarter && level(v) < middle+quarter {
+			unclear++
+		}
+	}
+	if float64(unclear) > (1-crispShare)*float64(len(m.Pix)) {
+		return nil, m.notMask()
+	}
+	return m.mapped(func(v float32) uint16 {
+		if level(v) > middle {
+			return 1
+		}
+		return 0
+	}), nil
+}
+
+func (m *maskValues) notMask() error {
+	return fmt.Errorf("with %d different values this looks like a photograph, not a mask; give a file that is 0 on the background and one value on each object", len(m.counts))
+}
+
+// numbered labels the listed values from 1.
+func (m *maskValues) numbered(order []float32) *raster.Labels {
+	labels := make(map[float32]uint16, len(order))
+	for i, v := range order {
+		labels[v] = uint16(i + 1)
+	}
+	return m.mapped(func(v float32) uint16 { return labels[v] })
+}
+
+// mapped asks for a label once in each run of a value. Transparent pixels get 0.
+func (m *maskValues) mapped(label func(float32) uint16) *raster.Labels {
+	out := raster.NewLabels(m.W, m.H)
+	for i, v := range m.Pix {
+		if i > 0 && v == m.Pix[i-1] {
+			out.Pix[i] = out.Pix[i-1]
+		} else if !isNaN(v) {
+			out.Pix[i] = label(v)
+		}
+	}
+	return out
+}

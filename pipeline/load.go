@@ -1,0 +1,216 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/outline"
+	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/pointfile"
+	"github.com/finsler/finsler/result"
+	"github.com/finsler/finsler/samples"
+)
+
+// SamplePrefix stands before a sample's name to mean the embedded photograph.
+const SamplePrefix = "sample:"
+
+// Input is a request with its files read.
+type Input struct {
+	Request Request
+	Picture *imagefile.Picture
+	Prompt  contour.Prompt
+	Notes   []string // what the user should know
+
+	// RecordedScribbles is the file of marks that a reused result names, which is an input too.
+	RecordedScribbles string
+
+	onDisk bool          // whether Request.Image leads another program to the picture
+	given  *outline.File // OutlineFile
+}
+
+// Load reads a request's files side by side. If picture is not nil, it stands
+// for the file req.Image.
+func Load(req Request, picture *imagefile.Picture) (*Input, error) {
+	if err := req.Check(); err != nil {
+		return nil, err
+	}
+	in := &Input{Request: req, Picture: picture, Prompt: contour.Prompt{
+		Foreground: req.Foreground, Background: req.Background, Box: req.Box, Through: req.Through,
+	}}
+	var rough *outline.File
+	var seeds pointfile.Table
+	var marks *imagefile.Scribbles
+	var errs [5]error
+	parallel.Do(func() {
+		if picture == nil {
+			errs[0] = in.readPicture()
+		}
+	}, func() {
+		if req.InitFile != "" {
+			rough, errs[1] = outline.Open(req.InitFile, req.Read)
+		}
+		if req.OutlineFile != "" {
+			in.given, errs[2] = outline.Open(req.OutlineFile, req.Read)
+		}
+		if req.SeedsFile != "" {
+			seeds, errs[3] = pointfile.Read(req.SeedsFile)
+		}
+		if req.ScribblesFile != "" {
+			marks, errs[4] = imagefile.OpenScribbles(req.ScribblesFile, in.promptOptions())
+		}
+	})
+	if err := cmp.Or(errs[:]...); err != nil {
+		return nil, err
+	}
+	in.Notes = slices.Concat(in.Picture.Notes, seeds.Notes)
+	in.Prompt.Seeds = slices.Concat(req.Seeds, seeds.Points)
+	var err error
+	if marks != nil {
+		in.Prompt.Scribbles, err = marks.Labels(in.Picture.Image)
+	}
+	if err = cmp.Or(err, in.setInit(rough)); err != nil {
+		return nil, err
+	}
+	return in, nil
+}
+
+// promptOptions leave out the page, which is the picture's alone.
+func (in *Input) promptOptions() imagefile.Options {
+	return imagefile.Options{MaxPixels: in.Request.Read.MaxPixels}
+}
+
+func (in *Input) readPicture() (err error) {
+	path := in.Request.Image
+	if sample, ok := findSample(path); ok {
+		in.Picture, err = imagefile.Decode(path, sample.Bytes(), in.Request.Read)
+		return err
+	}
+	in.onDisk = isFile(path) && in.Request.Read.Page <= 1
+	in.Picture, err = imagefile.Read(path, in.Request.Read)
+	return err
+}
+
+func findSample(path string) (samples.Sample, bool) {
+	name, ok := strings.CutPrefix(path, SamplePrefix)
+	if !ok || isFile(path) {
+		return samples.Sample{}, false
+	}
+	return samples.Find(name)
+}
+
+// isFile reports whether path is a regular file, which can be read twice.
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular() && filepath.Dir(path) != "/dev" && filepath.Dir(path) != "/dev/fd"
+}
+
+func (in *Input) setInit(rough *outline.File) error {
+	if points := in.Request.Init; len(points) > 0 {
+		ring, err := outline.Join(points)
+		if err != nil {
+			return fmt.Errorf("--init: %w", err)
+		}
+		in.Prompt.Init = []geom.Ring{ring}
+	}
+	if rough == nil {
+		return nil
+	}
+	objects, err := in.outlinesOf(rough)
+	for _, o := range objects {
+		in.Prompt.Init = append(in.Prompt.Init, o.Rings...)
+	}
+	return err
+}
+
+func (in *Input) outlinesOf(file *outline.File) ([]geom.Object, error) {
+	in.Notes = append(in.Notes, file.Notes...)
+	if err := file.CheckSize(in.Picture.Image.Size()); err != nil {
+		return nil, err
+	}
+	return file.Outlines()
+}
+
+// Reopen returns req with its Image, if that is a result file, replaced by the
+// picture that the result names and taken as the outline. The picture is looked
+// for from the current folder, then from the result's.
+func Reopen(req Request) (Request, error) {
+	path := req.Image
+	if !sniff(path, result.Is) {
+		return req, nil
+	}
+	if req.OutlineFile != "" {
+		return req, input.Named(path, errors.New("this is a result, which has its own outline; give the picture with --outline"))
+	}
+	file, err := outline.Open(path, req.Read)
+	if err != nil {
+		return req, err
+	}
+	picture := file.Result.Image
+	req.OutlineFile, req.Read.Page = path, cmp.Or(req.Read.Page, picture.Page)
+	var found bool
+	if req.Image, found = locate(picture.Path, path); !found {
+		return req, input.Named(path, fmt.Errorf("its picture %q is not here or beside it; run segment IMAGE --outline %s", picture.Path, Quote(path)))
+	}
+	return req, nil
+}
+
+// locate finds a file that the result at resultPath names.
+func locate(name, resultPath string) (path string, found bool) {
+	if _, ok := findSample(name); ok {
+		return name, true
+	}
+	folder := filepath.Dir(resultPath)
+	for _, path := range []string{name, filepath.Join(folder, name), filepath.Join(folder, filepath.Base(name))} {
+		if isFile(path) {
+			return path, true
+		}
+	}
+	return name, false
+}
+
+// recordPrompts returns the prompts as a result file holds them.
+func (in *Input) recordPrompts() result.Prompts {
+	p := in.Prompt
+	record := result.Prompts{
+		Foreground: result.Map(p.Foreground, result.NewPoints), Background: result.Map(p.Background, result.NewPoints),
+		Scribbles: in.Request.ScribblesFile, Outline: in.Request.OutlineFile,
+		Through: result.NewPoints(p.Through), Init: result.NewRings(p.Init), Seeds: result.NewPoints(p.Seeds),
+	}
+	if p.Box != nil {
+		record.Box = []float64{p.Box.Min.X, p.Box.Min.Y, p.Box.Max.X, p.Box.Max.Y}
+	}
+	return record
+}
+
+// restorePrompts is the inverse of recordPrompts, so that they can be drawn.
+func (in *Input) restorePrompts(record result.Prompts) {
+	in.Prompt = contour.Prompt{
+		Foreground: result.Map(record.Foreground, result.Vecs), Background: result.Map(record.Background, result.Vecs),
+		Through: result.Vecs(record.Through), Init: result.ContourRings(record.Init), Seeds: result.Vecs(record.Seeds),
+	}
+	if b := record.Box; len(b) > 0 {
+		in.Prompt.Box = &r2.Box{Min: r2.Vec{X: b[0], Y: b[1]}, Max: r2.Vec{X: b[2], Y: b[3]}}
+	}
+	if record.Scribbles == "" {
+		return
+	}
+	path, found := locate(record.Scribbles, in.Request.OutlineFile)
+	if found {
+		in.RecordedScribbles = path
+		in.Prompt.Scribbles, _ = imagefile.ReadScribbles(path, in.Picture.Image, in.promptOptions()) // noted below
+	}
+	if in.Prompt.Scribbles == nil {
+		in.Notes = append(in.Notes, fmt.Sprintf("the scribbles in %s can no longer be read, so figures leave them out", path))
+	}
+}

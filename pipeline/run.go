@@ -1,0 +1,142 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/finsler/finsler/center"
+	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/raster"
+	"github.com/finsler/finsler/result"
+	"github.com/finsler/finsler/wulff"
+)
+
+// Result is a finished outline. It is never changed, so it is safe to share.
+// Its Request reproduces it.
+type Result struct {
+	Input
+	Mask    *raster.Labels
+	Objects []geom.Object
+	// Centers holds, for each object, each power's forward and backward centre.
+	// It is nil until WithCenters.
+	Centers [][]center.Result
+
+	// How the outline was made, here or in the result being reused.
+	prompts    result.Prompts
+	shape      wulff.Shape
+	smooth     float64
+	simplified float64
+	remarks    []string
+	// defaults completes Request.Centers.
+	defaults CenterOptions
+	// outlineNotes counts the Notes that are not about the centres.
+	outlineNotes int
+}
+
+// Run is Load, then Outline.
+func Run(ctx context.Context, req Request, picture *imagefile.Picture, observe func(contour.State)) (*Result, error) {
+	in, err := Load(req, picture)
+	if err != nil {
+		return nil, err
+	}
+	return in.Outline(ctx, observe)
+}
+
+// Outline finds the outline, without centres. observe may be nil.
+func (in *Input) Outline(ctx context.Context, observe func(contour.State)) (*Result, error) {
+	req := in.Request
+	r := &Result{Input: *in, prompts: in.recordPrompts(), shape: req.Shape, smooth: cmp.Or(req.Smooth, 1)}
+	r.Notes = slices.Clone(in.Notes)
+	r.defaults = CenterOptions{Shape: &req.Shape, Powers: DefaultPowers(), Metric: Flat}
+	var err error
+	if in.given != nil {
+		err = r.adopt()
+	} else {
+		err = r.segment(ctx, observe)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.outlineNotes = len(r.Notes)
+	return r, nil
+}
+
+// Under returns the outline and centres that the same prompts give under
+// another shape. An outline that was taken as it is stays, and its centres move.
+func (r *Result) Under(ctx context.Context, shape wulff.Shape) (*Result, error) {
+	if r.given == nil {
+		in := r.Input
+		in.Request.Shape, in.Notes = shape, nil
+		var err error
+		if r, err = in.Outline(ctx, nil); err != nil {
+			return nil, err
+		}
+	}
+	return r.WithCenters(ctx, CenterOptions{Shape: &shape})
+}
+
+func (r *Result) segment(ctx context.Context, observe func(contour.State)) error {
+	req := r.Request
+	found, err := contour.Segment(ctx, r.Picture.Image, r.Prompt, contour.Options{Shape: req.Shape, Smooth: req.Smooth, Observe: observe})
+	if err != nil {
+		return input.Named(req.Image, err)
+	}
+	r.Mask, r.Objects, r.remarks = found.Mask, found.Objects, found.Notes
+	r.Notes = append(r.Notes, found.Notes...)
+	return nil
+}
+
+// adopt takes the given outline as it is, and a result's record of how it was made.
+func (r *Result) adopt() (err error) {
+	if r.Objects, err = r.outlinesOf(r.given); err != nil {
+		return err
+	}
+	w, h := r.Picture.Image.Size()
+	for _, o := range r.Objects {
+		if box := o.Bounds(); min(box.Min.X, box.Min.Y) < -0.5 || box.Max.X > float64(w)-0.5 || box.Max.Y > float64(h)-0.5 {
+			return input.Named(r.given.Path, fmt.Errorf("the outline spans %s, beyond the %dx%d picture; move it inside, or give it to --init", FormatStroke(box.Min, box.Max), w, h))
+		}
+	}
+	r.Mask = geom.Fill(r.Objects, w, h)
+	if slices.Max(r.Mask.Pix) == 0 {
+		return input.Named(r.given.Path, fmt.Errorf("the outline holds no pixel of the %dx%d picture; give its points in pixels", w, h))
+	}
+	if d := r.given.Result; d != nil {
+		return input.Named(r.given.Path, r.restore(d))
+	}
+	return nil
+}
+
+func (r *Result) restore(d *result.Document) (err error) {
+	r.restorePrompts(d.Prompts)
+	r.prompts, r.smooth, r.remarks = d.Prompts, cmp.Or(d.Settings.Smooth, 1), d.Notes
+	r.simplified = d.Settings.Simplify
+	var was CenterOptions
+	circle := wulff.Shape{}.String()
+	if r.shape, err = wulff.Parse(cmp.Or(d.Settings.Wulff, d.Wulff.Spec, circle)); err != nil {
+		return err
+	}
+	shape, err := wulff.Parse(cmp.Or(d.Wulff.Spec, circle))
+	if was.Shape = &shape; err != nil {
+		return err
+	}
+	if len(d.Settings.Powers) > 0 {
+		if was.Powers, err = ParsePowers(FormatNumbers(d.Settings.Powers...)); err != nil {
+			return err
+		}
+	}
+	was.Metric, err = ParseMetric(cmp.Or(d.Settings.Centers, string(Flat)))
+	r.defaults = was.over(r.defaults)
+	return err
+}
+
+// Labelled reports whether the mask file tells the objects apart, as it does
+// for seeds. Otherwise it is 0 and 255.
+func (r *Result) Labelled() bool {
+	return len(r.prompts.Seeds) > 0 || r.prompts.Outline != "" && (len(r.Objects) > 1 || r.Objects[0].Label != 1)
+}

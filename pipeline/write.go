@@ -1,0 +1,148 @@
+package pipeline
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/finsler/finsler/export"
+	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/render"
+	"github.com/finsler/finsler/result"
+)
+
+// Format is a kind of output.
+type Format int
+
+// The outputs of a result.
+const (
+	Overlay Format = iota
+	OverlaySVG
+	Mask
+	JSON
+	Cutout
+	GeoJSON
+	COCO
+	Labelme
+	CSV
+)
+
+// NeedsCenters reports whether the output shows or lists the centres.
+func (f Format) NeedsCenters() bool {
+	return f == Overlay || f == OverlaySVG || f == JSON || f == GeoJSON || f == CSV
+}
+
+// Styled reports whether Options.Style changes the output.
+func (f Format) Styled() bool { return f == Overlay || f == OverlaySVG }
+
+// Classed reports whether Options.Export.Class changes the output.
+func (f Format) Classed() bool { return f == GeoJSON || f == COCO || f == Labelme }
+
+// Simplified reports whether Options.Export.Simplify changes the output.
+func (f Format) Simplified() bool { return f == JSON || f.Classed() }
+
+// Binary reports whether the output is unfit for a terminal.
+func (f Format) Binary() bool { return f == Overlay || f == Mask || f == Cutout }
+
+// Options shape the outputs, without changing the result.
+type Options struct {
+	Style  render.Style
+	Export export.Options
+	// Path is where the output will be, if known. A labelme file names its picture from there.
+	Path string
+}
+
+// Write writes one output. If that needs centres and r has none, it finds the request's.
+func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Options) (err error) {
+	if format.NeedsCenters() && r.Centers == nil {
+		if r, err = r.WithCenters(ctx, CenterOptions{}); err != nil {
+			return err
+		}
+	}
+	switch format {
+	case Overlay, OverlaySVG:
+		return r.writeOverlay(w, format, opt.Style)
+	case Mask:
+		if r.Labelled() {
+			return export.Labels(w, r.Mask)
+		}
+		return export.Mask(w, r.Mask)
+	case JSON:
+		d := r.Document()
+		if tolerance := opt.Export.Simplify; tolerance != nil && *tolerance > 0 {
+			d = d.Simplified(*tolerance)
+		}
+		return result.Encode(w, d)
+	case Cutout:
+		return export.Picture(w, r.Picture.Cutout(geom.Coverage(r.Objects, r.Mask.W, r.Mask.H)))
+	case GeoJSON:
+		return export.GeoJSON(w, r.Document(), opt.Export)
+	case COCO:
+		set := export.NewCOCO(w)
+		return cmp.Or(set.Add(filepath.Base(r.name()), r.Document(), opt.Export), set.Close())
+	case Labelme:
+		return r.writeLabelme(w, opt)
+	case CSV:
+		d := r.Document()
+		table := export.NewTable(w, d.Settings.Powers)
+		return cmp.Or(table.Add(r.name(), Stem(r.name()), d), table.Close())
+	}
+	return fmt.Errorf("job: unknown format %d", format)
+}
+
+// name is the picture's path, or a sample's file name.
+func (r *Result) name() string { return strings.TrimPrefix(r.Request.Image, SamplePrefix) }
+
+// Scene returns what an overlay shows.
+func (r *Result) Scene() render.Scene {
+	return render.Scene{Picture: r.Picture.Image, Prompt: r.Prompt, Objects: r.Objects, Centers: r.Centers, Shape: *r.CenterOptions().Shape}
+}
+
+func (r *Result) writeOverlay(w io.Writer, format Format, style render.Style) error {
+	figure, err := render.Overlay(r.Scene(), style)
+	if err != nil {
+		return err
+	}
+	if format == OverlaySVG {
+		return figure.SVG(w)
+	}
+	return figure.PNG(w)
+}
+
+// writeLabelme embeds a picture that labelme could not open by its path.
+func (r *Result) writeLabelme(w io.Writer, opt Options) error {
+	if r.onDisk {
+		return export.Labelme(w, r.Document(), pathFrom(opt.Path, r.Request.Image), nil, opt.Export)
+	}
+	var png bytes.Buffer
+	if err := export.Picture(&png, r.Picture.Image.NRGBA()); err != nil {
+		return err
+	}
+	return export.Labelme(w, r.Document(), filepath.Base(r.name()), png.Bytes(), opt.Export)
+}
+
+// pathFrom returns the way to target from the folder of the file at origin. A
+// stream has no folder, so for one the way starts at the current folder.
+func pathFrom(origin, target string) string {
+	if strings.HasPrefix(origin, "/dev/") {
+		origin = ""
+	}
+	to := filepath.Join(physicalFolder(target), filepath.Base(target))
+	if relative, err := filepath.Rel(physicalFolder(origin), to); err == nil {
+		to = relative
+	}
+	return filepath.ToSlash(to)
+}
+
+// physicalFolder follows links, since the system will when it meets "..".
+func physicalFolder(path string) string {
+	folder, _ := filepath.Abs(filepath.Dir(path))
+	if physical, err := filepath.EvalSymlinks(folder); err == nil {
+		return physical
+	}
+	return folder
+}

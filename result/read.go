@@ -1,0 +1,104 @@
+package result
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/finsler/finsler/geom"
+)
+
+// maxCoordinate is beyond any picture, and far from overflow.
+const maxCoordinate = 1e9
+
+// Is reports whether a file that starts with head is a JSON object.
+func Is(head []byte) bool {
+	return bytes.HasPrefix(bytes.TrimLeft(head, " \t\r\n\x00\xef\xbb\xbf\xff\xfe"), []byte("{"))
+}
+
+// Decode reads and checks a result file. Errors start with name.
+func Decode(name string, data []byte) (*Document, error) {
+	// PowerShell's > saves UTF-16, and Notepad may add a byte-order mark.
+	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	var d Document
+	err = json.Unmarshal(data, &d)
+	var syntax *json.SyntaxError
+	var mismatch *json.UnmarshalTypeError
+	switch {
+	case errors.As(err, &syntax):
+		line := 1 + bytes.Count(data[:min(int(syntax.Offset), len(data))], []byte("\n"))
+		err = fmt.Errorf("line %d: damaged JSON (%w); write it again with --json", line, err)
+	case d.Format > Format:
+		err = fmt.Errorf("this is result format %d, and this version reads format %d; update segment", d.Format, Format)
+	case d.Format < 1 && (err == nil || errors.As(err, &mismatch)):
+		err = errors.New(`this JSON has no "format": 1, so it is not a result; give a file written by --json`)
+	case errors.As(err, &mismatch):
+		err = fmt.Errorf("%s cannot be a %s; write the file again with --json", mismatch.Field, mismatch.Value)
+	case err == nil:
+		err = d.check()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return &d, nil
+}
+
+// UnmarshalJSON refuses what would otherwise be padded with zeros or cut short.
+func (p *Point) UnmarshalJSON(data []byte) error {
+	var xy []*float64
+	if json.Unmarshal(data, &xy) != nil || len(xy) != 2 || slices.Contains(xy, nil) || max(math.Abs(*xy[0]), math.Abs(*xy[1])) > maxCoordinate {
+		return fmt.Errorf("%.40s is not a point; write [x, y] in pixels", bytes.Join(bytes.Fields(data), nil))
+	}
+	*p = Point{*xy[0], *xy[1]}
+	return nil
+}
+
+func (d *Document) check() error {
+	if len(d.Objects) == 0 {
+		return errors.New("it holds no objects; give the result of segmenting a picture")
+	}
+	if n := len(d.Prompts.Box); n != 0 && n != 4 {
+		return fmt.Errorf("its box has %d numbers; write [x0, y0, x1, y1]", n)
+	}
+	seen := map[int]bool{}
+	for _, o := range d.Objects {
+		if o.Label < 1 || o.Label > math.MaxUint16 || seen[o.Label] {
+			return fmt.Errorf("the label %d is repeated or out of range; give each object its own, from 1 to 65535", o.Label)
+		}
+		seen[o.Label] = true
+		if err := checkRings(o.Outline()); err != nil {
+			return fmt.Errorf("object %d: %w", o.Label, err)
+		}
+	}
+	return nil
+}
+
+func checkRings(o geom.Object) error {
+	if len(o.Rings) == 0 || o.Rings[0].Hole {
+		return errors.New("it has no outer ring; list each outer ring, then its holes")
+	}
+	var shell geom.Ring
+	for _, ring := range o.Rings {
+		switch {
+		case len(ring.Points) < 3:
+			return fmt.Errorf("a ring has %d points; give it at least 3", len(ring.Points))
+		case !ring.Hole:
+			shell = ring
+		case !shell.Contains(ring.Points[0]):
+			return errors.New("a hole lies outside the ring before it; list each outer ring, then its holes")
+		}
+	}
+	if !o.Valid() {
+		return errors.New("its rings cross or touch; move them apart, and do not repeat a ring's first point")
+	}
+	return nil
+}
