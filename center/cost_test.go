@@ -27,10 +27,10 @@ func TestMergingSamplesSavesPassesAndKeepsTheAnswer(t *testing.T) {
 		e := &energy{cloud: newCloud(samples), shape: g.Shape, p: p}
 		region := polygon(r2.NewBox(0, 0, 200, 200).Vertices())
 		for range 75 {
-			s := e.survey(region.centroid())
+			s := e.evaluate(region.centroid())
 			region = region.cut(s.at, s.slope)
 		}
-		if want := e.survey(region[0]); got.Spread > want.spread*(1+1e-12) || distance(got.At, want.at) > 1e-4 || got.Passes > 50 {
+		if want := e.evaluate(region[0]); got.Spread > want.spread*(1+1e-12) || distance(got.At, want.at) > 1e-4 || got.Passes > 50 {
 			t.Errorf("p=%g: %v after %d passes, want %v", p, got.At, got.Passes, want.at)
 		}
 	}

@@ -33,12 +33,12 @@ const (
 )
 
 // stepper proposes the move from a point that is not a minimiser.
-type stepper func(s survey) r2.Vec
+type stepper func(s evaluation) r2.Vec
 
 // follow takes steps from start, halving any that would raise the energy. It
 // also returns how many were halved.
-func (e *energy) follow(ctx context.Context, start survey, limit int, propose stepper) (*trail, int, error) {
-	t, s, halved := newTrail(start), start, 0
+func (e *energy) follow(ctx context.Context, start evaluation, limit int, propose stepper) (*trajectory, int, error) {
+	t, s, halved := newTrajectory(start), start, 0
 	testedAt := map[int]float64{} // how far off each sample was when it was last tested
 	for ; ; t.steps++ {
 		switch {
@@ -56,7 +56,7 @@ func (e *energy) follow(ctx context.Context, start survey, limit int, propose st
 		touching := s.gap <= flowError*e.extent()
 		if last, seen := testedAt[s.nearest]; e.p < 2 && (touching || s.gap <= 4*r2.Norm(move)) && (!seen || s.gap < last/4) {
 			testedAt[s.nearest] = s.gap
-			next := e.survey(e.points[s.nearest])
+			next := e.evaluate(e.points[s.nearest])
 			halts := e.holds(next)
 			if !halts && touching && next.under > 0 {
 				next, _ = e.lower(next, propose(next))
@@ -78,12 +78,14 @@ func (e *energy) follow(ctx context.Context, start survey, limit int, propose st
 }
 
 // steepness is the rate of steepest descent of M, per unit of the cloud's typical cost.
-func (e *energy) steepness(s survey) float64 { return e.shape.Dual(opposite(s.slope)) / e.unitCost() }
+func (e *energy) steepness(s evaluation) float64 {
+	return e.shape.Dual(opposite(s.slope)) / e.unitCost()
+}
 
-// lower returns the survey after as much of the move as does not raise the energy.
-func (e *energy) lower(s survey, move r2.Vec) (next survey, halvings int) {
+// lower returns the evaluation after as much of the move as does not raise the energy.
+func (e *energy) lower(s evaluation, move r2.Vec) (next evaluation, halvings int) {
 	for ; halvings < maxHalvings && r2.Norm(move) > finest*e.extent(); halvings++ {
-		if next = e.survey(r2.Add(s.at, move)); next.spread <= s.spread*(1+e.rounding()) {
+		if next = e.evaluate(r2.Add(s.at, move)); next.spread <= s.spread*(1+e.rounding()) {
 			return next, halvings
 		}
 		move = r2.Scale(0.5, move)
@@ -92,7 +94,7 @@ func (e *energy) lower(s survey, move r2.Vec) (next survey, halvings int) {
 }
 
 // whyStuck tells a point that is as good as rounding allows from a failure.
-func (e *energy) whyStuck(s survey) Stop {
+func (e *energy) whyStuck(s evaluation) Stop {
 	if e.steepness(s) <= gentleSlope {
 		return Stationary
 	}
@@ -101,11 +103,11 @@ func (e *energy) whyStuck(s survey) Stop {
 
 // paper takes the constants of Lemma 5.1 from g. A point no worse than start is
 // within its spread of one sample, and so within TightRadius more of all.
-func (e *energy) paper(ctx context.Context, start survey, limit int, g Guarantee) (*trail, error) {
+func (e *energy) paper(ctx context.Context, start evaluation, limit int, g Guarantee) (*trajectory, error) {
 	// H(r) = p r^(p-2) stiffness, and the mean of r^(p-2) is at most M^(p-2) if p >= 2.
 	stiffness := g.Curvature.stiffness(e.p, start.spread*e.scale+g.TightRadius, g.D)
 	anchor := start.spread
-	t, halved, err := e.follow(ctx, start, limit, func(s survey) r2.Vec {
+	t, halved, err := e.follow(ctx, start, limit, func(s evaluation) r2.Vec {
 		cost := e.costAt(s.at)
 		move := r2.Scale(s.spread/(stiffness*cost*cost), e.shape.Gradient(opposite(s.slope)))
 		if e.p < 2 {
@@ -134,7 +136,7 @@ func (e *energy) paper(ctx context.Context, start survey, limit int, g Guarantee
 }
 
 // meanPower returns the weighted mean of (rho/M)^exponent at a point off the samples.
-func (e *energy) meanPower(s survey, exponent float64) float64 {
+func (e *energy) meanPower(s evaluation, exponent float64) float64 {
 	e.visits += len(e.points)
 	sum := 0.0
 	e.eachDistance(s.at, func(k int, rho float64) { sum += e.weights[k] * power(rho/s.spread, exponent) })
@@ -143,27 +145,27 @@ func (e *energy) meanPower(s survey, exponent float64) float64 {
 
 // eachDistance visits rho(x, z) for every sample z, from an x where a centre may lie.
 func (e *energy) eachDistance(x r2.Vec, visit func(k int, rho float64)) {
-	if e.terrain != nil {
-		e.terrain.moveTo(x)
+	if e.conformal != nil {
+		e.conformal.moveTo(x)
 	}
 	for k, z := range e.points {
 		rho := e.shape.F(r2.Sub(z, x))
-		if e.terrain != nil {
-			factor, _ := e.terrain.factor(k)
+		if e.conformal != nil {
+			factor, _ := e.conformal.factor(k)
 			rho *= factor
 		}
 		visit(k, rho)
 	}
 }
 
-func (e *energy) flow(ctx context.Context, start survey, limit int) (*trail, error) {
+func (e *energy) flow(ctx context.Context, start evaluation, limit int) (*trajectory, error) {
 	tolerance := flowError * e.extent()
 	var duration float64
 	var lastVelocity r2.Vec
 	steps, checkpoint := 0, start.at
-	t, _, err := e.follow(ctx, start, limit, func(s survey) r2.Vec {
+	t, _, err := e.follow(ctx, start, limit, func(s evaluation) r2.Vec {
 		// On a grid the flow can end in a crease, and would zigzag across it for ever.
-		if steps++; e.terrain != nil && steps%restSteps == 0 {
+		if steps++; e.conformal != nil && steps%restSteps == 0 {
 			if distance(s.at, checkpoint) < tolerance {
 				return r2.Vec{}
 			}

@@ -24,13 +24,13 @@ type energy struct {
 	*cloud
 	shape wulff.Shape
 	p     float64
-	// terrain is nil in the flat geometry.
-	terrain terrain
-	visits  int // of samples, by a solver
+	// conformal is nil in the flat geometry.
+	conformal conformal
+	visits    int // of samples, by a solver
 }
 
-// terrain bends the flat distance: rho(x, sample k) = factor(k) * F(z_k - x).
-type terrain interface {
+// conformal scales the flat distance: rho(x, sample k) = factor(k) * F(z_k - x).
+type conformal interface {
 	// moveTo sets x, and reports whether a centre may lie there.
 	moveTo(x r2.Vec) bool
 	factor(k int) (value float64, differential r2.Vec)
@@ -40,21 +40,21 @@ type terrain interface {
 }
 
 func (e *energy) costAt(x r2.Vec) float64 {
-	if e.terrain == nil {
+	if e.conformal == nil {
 		return 1
 	}
-	return e.terrain.cost(x)
+	return e.conformal.cost(x)
 }
 
 // unitCost is a cost that is typical of the samples' surroundings.
 func (e *energy) unitCost() float64 { return e.costAt(e.points[0]) }
 
-// survey is what one pass over the samples tells of a point.
-type survey struct {
+// evaluation is what one pass over the samples tells of a point.
+type evaluation struct {
 	at     r2.Vec
 	spread float64
 	// slope and curve are the differential of M and the Hessian of M²/2 over M,
-	// leaving out any samples on the point. On a terrain, curve is approximate.
+	// leaving out any samples on the point. On a grid, curve is approximate.
 	slope r2.Vec
 	curve wulff.Tensor
 	// under is the weight of the samples on the point, times its cost to the power p.
@@ -80,11 +80,11 @@ func power(x, exponent float64) float64 {
 	return math.Exp(exponent * math.Log(x))
 }
 
-// survey makes one pass. Distances are taken relative to the longest so far.
-func (e *energy) survey(x r2.Vec) survey {
+// evaluate makes one pass. Distances are taken relative to the longest so far.
+func (e *energy) evaluate(x r2.Vec) evaluation {
 	e.visits += len(e.points)
-	s := survey{at: x, nearest: -1, gap: math.Inf(1)}
-	if e.terrain != nil && !e.terrain.moveTo(x) {
+	s := evaluation{at: x, nearest: -1, gap: math.Inf(1)}
+	if e.conformal != nil && !e.conformal.moveTo(x) {
 		s.spread = math.Inf(1)
 		return s
 	}
@@ -93,9 +93,9 @@ func (e *energy) survey(x r2.Vec) survey {
 		v := r2.Sub(z, x)
 		r, gradient, bend := e.shape.Derivatives(v)
 		factor := 1.0
-		if e.terrain != nil {
+		if e.conformal != nil {
 			var rate r2.Vec
-			factor, rate = e.terrain.factor(k)
+			factor, rate = e.conformal.factor(k)
 			r, gradient, bend = r*factor, step(r2.Scale(factor, gradient), -r, rate), bend*factor
 		}
 		square := r2.Norm2(v)
@@ -128,7 +128,7 @@ func (e *energy) survey(x r2.Vec) survey {
 	return s
 }
 
-func (s *survey) rescale(by float64) {
+func (s *evaluation) rescale(by float64) {
 	s.slope, s.curve = r2.Scale(by, s.slope), plus(wulff.Tensor{}, by, s.curve)
 }
 
@@ -154,13 +154,13 @@ func descend(t wulff.Tensor, slope r2.Vec) (v r2.Vec, ok bool) {
 // holds is the paper's test for a median on a sample: its weight is at least
 // the dual norm of the differential of the others' energy. For p > 1 the centre
 // is then within M (pull/weight)^(1/(p-1)) of the sample, which may be nothing.
-func (e *energy) holds(s survey) bool {
+func (e *energy) holds(s evaluation) bool {
 	return s.under > 0 && e.shape.Dual(s.slope) <= s.under*power(resolution, e.p-1)*(1+e.rounding())
 }
 
 // subgradient is the least slope that a point has: a sample on it offsets part
 // of the others' pull when p is 1.
-func (e *energy) subgradient(s survey) r2.Vec {
+func (e *energy) subgradient(s evaluation) r2.Vec {
 	if e.p > 1 || s.under == 0 {
 		return s.slope
 	}
@@ -169,7 +169,7 @@ func (e *energy) subgradient(s survey) r2.Vec {
 
 // leave returns the step off a sample that fails the test: against the others'
 // gradient, to where their pull has fallen to the sample's own.
-func (e *energy) leave(s survey) r2.Vec {
+func (e *energy) leave(s evaluation) r2.Vec {
 	pull := e.shape.Dual(s.slope)
 	away := r2.Scale(-1/pull, e.shape.Gradient(s.slope))
 	stiffness := s.curve.Dot(away, away)

@@ -1,12 +1,12 @@
 package center
 
-// The default solver on a grid, where the energy may have many hollows. The
+// The default solver on a grid, where the energy may have many local minima. The
 // landmarks' fields give a rough energy over the whole grid, whose lowest
-// hollows are the starts. Each is refined by a trust-region method: minimise the
-// atlas's model, solve from the new point, and correct the model there. The
+// local minima are the starts. Each is refined by a trust-region method: minimise the
+// model's model, solve from the new point, and correct the model there. The
 // model is minimised by Nelder and Mead's method, which minds neither creases
 // nor walls. A centre takes about four solves on a smooth cost and a dozen on a
-// photograph, and none if the atlas is exact.
+// photograph, and none if the model is exact.
 
 import (
 	"cmp"
@@ -22,7 +22,7 @@ import (
 const (
 	// latticeNodes is about how many points the search over the whole grid visits.
 	latticeNodes = 160 * 160
-	// At most maxStarts hollows are tried, whose rough spread is within startMargin
+	// At most maxStarts local minima are tried, whose rough spread is within startMargin
 	// of the lowest. Of these at most maxRefined are refined, whose true spread is
 	// within refineMargin.
 	maxStarts, startMargin, maxRefined, refineMargin = 5, 1.2, 2, 1.01
@@ -39,16 +39,16 @@ const (
 	solveNoise = 3e-4
 )
 
-// hollow is a local minimum, with the way that led to it.
-type hollow struct {
-	*trail
-	anchor *sounding
+// minimum is a local minimum, with the way that led to it.
+type minimum struct {
+	*trajectory
+	anchor *correction
 }
 
-func lowest(a, b hollow) int { return cmp.Compare(a.last.spread, b.last.spread) }
+func lowest(a, b minimum) int { return cmp.Compare(a.last.spread, b.last.spread) }
 
 // roughSpread treats each sample as if it were at its landmark. p may be +Inf.
-func (a *atlas) roughSpread(i, j int, p float64) float64 {
+func (a *landmarkModel) roughSpread(i, j int, p float64) float64 {
 	var rho [allLandmarks]float64
 	longest, sum := 0.0, 0.0
 	for k, l := range a.landmarks {
@@ -65,7 +65,7 @@ func (a *atlas) roughSpread(i, j int, p float64) float64 {
 }
 
 // starts returns the lowest local minima of the rough spread, lowest first.
-func (a *atlas) starts(p float64) []r2.Vec {
+func (a *landmarkModel) starts(p float64) []r2.Vec {
 	gap := strideFor(a.columns*a.rows, latticeNodes)
 	w, h := (a.columns-1)/gap+1, (a.rows-1)/gap+1
 	place := func(k int) r2.Vec { return a.node(k%w*gap, k/w*gap) }
@@ -105,14 +105,14 @@ func localMinima(values []float64, w, h int) []int {
 	return minima
 }
 
-// polish minimises the model from s, no farther than reach.
-func (e *energy) polish(ctx context.Context, s survey, reach float64) survey {
+// minimise minimises the model from s, no farther than reach.
+func (e *energy) minimise(ctx context.Context, s evaluation, reach float64) evaluation {
 	from := s.at
 	try := func(x r2.Vec) float64 {
 		if distance(x, from) > reach || ctx.Err() != nil {
 			return math.Inf(1)
 		}
-		trial := e.survey(x)
+		trial := e.evaluate(x)
 		if trial.spread < s.spread {
 			s = trial
 		}
@@ -132,22 +132,22 @@ func (e *energy) polish(ctx context.Context, s survey, reach float64) survey {
 	return s
 }
 
-// hollows returns the distinct minima of the uncorrected model.
-func (a *atlas) hollows(ctx context.Context, e *energy) []hollow {
+// minima returns the distinct minima of the uncorrected model.
+func (a *landmarkModel) minima(ctx context.Context, e *energy) []minimum {
 	a.anchor = nil
 	// The lattice may miss a narrow corridor, but the samples are in it.
-	best := slices.MinFunc(a.landmarks, func(l, m landmark) int { return cmp.Compare(e.survey(l.at).spread, e.survey(m.at).spread) })
-	var found []hollow
+	best := slices.MinFunc(a.landmarks, func(l, m landmark) int { return cmp.Compare(e.evaluate(l.at).spread, e.evaluate(m.at).spread) })
+	var found []minimum
 	for _, x := range append(a.starts(e.p), best.at) {
-		start := e.survey(x)
+		start := e.evaluate(x)
 		if math.IsInf(start.spread, 1) || (len(found) > 0 && start.spread > startMargin*found[0].last.spread) {
 			continue
 		}
-		end := e.polish(ctx, start, math.Inf(1))
-		if !slices.ContainsFunc(found, func(h hollow) bool {
+		end := e.minimise(ctx, start, math.Inf(1))
+		if !slices.ContainsFunc(found, func(h minimum) bool {
 			return distance(h.last.at, end.at) <= samePlace && h.last.spread <= end.spread*(1+gridTie)
 		}) {
-			h := hollow{trail: newTrail(start).end(end, Stationary)}
+			h := minimum{trajectory: newTrajectory(start).end(end, Stationary)}
 			h.steps = 1
 			found = append(found, h)
 		}
@@ -155,9 +155,9 @@ func (a *atlas) hollows(ctx context.Context, e *energy) []hollow {
 	return found
 }
 
-// search returns the lowest hollow and its ties, and leaves the model corrected there.
-func (a *atlas) search(ctx context.Context, e *energy, limit int) (*trail, error) {
-	found := a.hollows(ctx, e)
+// search returns the lowest minimum and its ties, and leaves the model corrected there.
+func (a *landmarkModel) search(ctx context.Context, e *energy, limit int) (*trajectory, error) {
+	found := a.minima(ctx, e)
 	if !a.exact {
 		var err error
 		if found, err = a.refineAll(ctx, e, found, limit); err != nil {
@@ -179,19 +179,19 @@ func (a *atlas) search(ctx context.Context, e *energy, limit int) (*trail, error
 			best.ties = append(best.ties, h.last.at)
 		}
 	}
-	return best.trail, ctx.Err()
+	return best.trajectory, ctx.Err()
 }
 
-// refineAll sounds each hollow, and refines those that may turn out lowest.
-func (a *atlas) refineAll(ctx context.Context, e *energy, rough []hollow, limit int) ([]hollow, error) {
-	var found []hollow
+// refineAll evaluates each minimum, and refines those that may turn out lowest.
+func (a *landmarkModel) refineAll(ctx context.Context, e *energy, rough []minimum, limit int) ([]minimum, error) {
+	var found []minimum
 	for _, h := range rough {
 		anchor, s, err := a.measure(ctx, e, h.last.at)
 		if err != nil {
 			return nil, err
 		}
 		if anchor != nil {
-			found = append(found, hollow{newTrail(s).end(s, Stationary), anchor})
+			found = append(found, minimum{newTrajectory(s).end(s, Stationary), anchor})
 		}
 	}
 	slices.SortStableFunc(found, lowest)
@@ -207,17 +207,17 @@ func (a *atlas) refineAll(ctx context.Context, e *energy, rough []hollow, limit 
 	return found, nil
 }
 
-// measure anchors the model at x, so that its survey there is the truth.
-func (a *atlas) measure(ctx context.Context, e *energy, x r2.Vec) (*sounding, survey, error) {
-	anchor, err := a.sound(ctx, x)
+// measure anchors the model at x, so that its evaluation there is the truth.
+func (a *landmarkModel) measure(ctx context.Context, e *energy, x r2.Vec) (*correction, evaluation, error) {
+	anchor, err := a.correctionAt(ctx, x)
 	if anchor == nil {
-		return nil, survey{spread: math.Inf(1)}, err
+		return nil, evaluation{spread: math.Inf(1)}, err
 	}
 	a.anchor = anchor
-	return anchor, e.survey(x), nil
+	return anchor, e.evaluate(x), nil
 }
 
-func (a *atlas) refine(ctx context.Context, e *energy, h *hollow, limit int) error {
+func (a *landmarkModel) refine(ctx context.Context, e *energy, h *minimum, limit int) error {
 	reach := max(samePlace, e.extent()/4)
 	for h.stop = OutOfSteps; h.steps < min(limit, maxTrials); h.steps++ {
 		if h.anchor.rates == nil {
@@ -226,8 +226,8 @@ func (a *atlas) refine(ctx context.Context, e *energy, h *hollow, limit int) err
 			}
 		}
 		a.anchor = h.anchor
-		h.last = e.survey(h.last.at)
-		goal := e.polish(ctx, h.last, reach)
+		h.last = e.evaluate(h.last.at)
+		goal := e.minimise(ctx, h.last, reach)
 		length := distance(goal.at, h.last.at)
 		if length < noStep {
 			h.end(goal, Stationary)
@@ -249,7 +249,7 @@ func (a *atlas) refine(ctx context.Context, e *energy, h *hollow, limit int) err
 		h.anchor = anchor
 		if h.end(s, OutOfSteps); length < lastStep || (slight && length < 3*lastStep) {
 			anchor.rates, a.anchor = rates, anchor
-			h.end(e.survey(s.at), Stationary)
+			h.end(e.evaluate(s.at), Stationary)
 			h.steps++
 			break
 		}
@@ -258,15 +258,15 @@ func (a *atlas) refine(ctx context.Context, e *energy, h *hollow, limit int) err
 }
 
 // levelAround looks for a valley with a level floor, on a circle about the minimum.
-func (e *energy) levelAround(s survey) []r2.Vec {
+func (e *energy) levelAround(s evaluation) []r2.Vec {
 	const probes, radius = 360, 0.05
 	if s.spread == 0 {
 		return nil
 	}
 	reach := max(1, radius*e.typicalDistance(s.at))
-	best := survey{spread: math.Inf(1)}
+	best := evaluation{spread: math.Inf(1)}
 	for k := range probes {
-		if probe := e.survey(step(s.at, reach, compass(k, probes))); probe.spread < best.spread {
+		if probe := e.evaluate(step(s.at, reach, compass(k, probes))); probe.spread < best.spread {
 			best = probe
 		}
 	}

@@ -68,22 +68,22 @@ func (c Curvature) UniqueRadius(p float64, constants wulff.Constants) float64 {
 	if math.IsInf(constants.C, 1) {
 		return 0
 	}
-	drag, root := constants.C*constants.C*c.Delta(), math.Sqrt(c.K())
+	tangent, root := constants.C*constants.C*c.Delta(), math.Sqrt(c.K())
 	if root == 0 {
-		return min(p-1, 1) / drag
+		return min(p-1, 1) / tangent
 	}
-	return min((p-1)/drag, math.Atan2(root, drag)/root)
+	return min((p-1)/tangent, math.Atan2(root, tangent)/root)
 }
 
 // HessianBounds returns bounds on the second derivative of rho(x,z)^p along a
 // geodesic of unit speed, where rho(x,z) = r (Propositions 2.2 and 2.4).
 func (c Curvature) HessianBounds(p, r float64, constants wulff.Constants) (lower, upper float64) {
-	lower = p * math.Pow(r, p-2) * (min(p-1, c.spreading(r))/(constants.C*constants.C) - c.Delta()*r)
+	lower = p * math.Pow(r, p-2) * (min(p-1, c.cotTerm(r))/(constants.C*constants.C) - c.Delta()*r)
 	return lower, p * math.Pow(r, p-2) * c.stiffness(p, r, constants.D)
 }
 
-// spreading is r sqrt(k) cot(r sqrt(k)), and -Inf once geodesics may have met again.
-func (c Curvature) spreading(r float64) float64 {
+// cotTerm is r sqrt(k) cot(r sqrt(k)), and -Inf once geodesics may have met again.
+func (c Curvature) cotTerm(r float64) float64 {
 	switch angle := math.Sqrt(c.K()) * r; {
 	case angle == 0:
 		return 1
@@ -96,11 +96,11 @@ func (c Curvature) spreading(r float64) float64 {
 
 // stiffness is the paper's H(r) over p r^(p-2). It rises with r.
 func (c Curvature) stiffness(p, r, d float64) float64 {
-	parting := 1.0
+	cothTerm := 1.0
 	if angle := math.Sqrt(max(0, -c.FlagMin)) * r; angle > 0 {
-		parting = angle / math.Tanh(angle)
+		cothTerm = angle / math.Tanh(angle)
 	}
-	return d*d*max(p-1, parting) + max(0, c.TangentMax)*r
+	return d*d*max(p-1, cothTerm) + max(0, c.TangentMax)*r
 }
 
 // ballAbout fills in what all powers share, given the distance to the farthest sample.
@@ -115,7 +115,7 @@ func ballAbout(origin r2.Vec, radius float64, constants wulff.Constants) Guarant
 
 // ball takes its origin where the farthest landmark is nearest, which makes R
 // small. It also reports whether the ball holds a wall.
-func (a *atlas) ball(ctx context.Context) (g Guarantee, walled bool, err error) {
+func (a *landmarkModel) ball(ctx context.Context) (g Guarantee, walled bool, err error) {
 	origin := append(a.starts(math.Inf(1)), a.points[0])[0]
 	field, err := a.solve(ctx, origin, fastmarch.Options{})
 	if err != nil {
@@ -200,8 +200,8 @@ func (e *energy) eta(g Guarantee) float64 {
 	for k := range etaPoints {
 		u := compass(k, etaPoints)
 		reach := radius / e.shape.F(u) / e.unitCost()
-		if e.terrain != nil {
-			reach = e.terrain.clip(origin, u, reach)
+		if e.conformal != nil {
+			reach = e.conformal.clip(origin, u, reach)
 		}
 		probe(step(origin, reach/2, u))
 		probe(step(origin, reach, u))
@@ -211,7 +211,7 @@ func (e *energy) eta(g Guarantee) float64 {
 
 // convexity returns the integrand of eta at x, as a form on vectors with F = 1.
 func (e *energy) convexity(x r2.Vec, c Curvature) (sum wulff.Tensor, ok bool) {
-	if e.terrain != nil && !e.terrain.moveTo(x) {
+	if e.conformal != nil && !e.conformal.moveTo(x) {
 		return sum, false
 	}
 	total := 0.0
@@ -221,14 +221,14 @@ func (e *energy) convexity(x r2.Vec, c Curvature) (sum wulff.Tensor, ok bool) {
 		if total += e.weights[k]; r2.Norm2(tangent) < coincident {
 			continue
 		}
-		if e.terrain != nil { // the geodesic leaves against the differential of the distance
-			factor, rate := e.terrain.factor(k)
+		if e.conformal != nil { // the geodesic leaves against the differential of the distance
+			factor, rate := e.conformal.factor(k)
 			tangent = e.shape.Gradient(step(r2.Scale(factor/rho, e.shape.Legendre(tangent)), -rho, rate))
 			rho *= factor
 		}
 		// The normal part of v has the squared length F bend (tangent x v)².
 		f, _, bend := e.shape.Derivatives(tangent)
-		sum = plusSquare(sum, e.weights[k]*c.spreading(rho)/rho*f*bend, r2.Vec{X: -tangent.Y, Y: tangent.X})
+		sum = plusSquare(sum, e.weights[k]*c.cotTerm(rho)/rho*f*bend, r2.Vec{X: -tangent.Y, Y: tangent.X})
 	}
 	return plus(wulff.Tensor{}, 1/total, sum), true
 }

@@ -68,7 +68,7 @@ func Explore(ctx context.Context, g Geometry, samples []Sample, powers []float64
 // trace follows the centre through the powers asked for, whose results are every other one of known.
 func (s *side) trace(ctx context.Context, asked []float64, last float64, known []Result) ([]r2.Vec, error) {
 	steps := flatCurveSteps
-	if s.atlas != nil && !s.atlas.exact {
+	if s.model != nil && !s.model.exact {
 		steps = gridCurveSteps
 	}
 	powers := slices.Clone(asked)
@@ -117,13 +117,13 @@ func (s *side) spreads(p float64, view r2.Box, least float64) *raster.Grid {
 	e := s.energy(p)
 	thin, original := s.thinned()
 	e.cloud = thin
-	if s.atlas != nil {
-		rough := *s.atlas
-		rough.anchor, rough.lender = nil, nil
+	if s.model != nil {
+		rough := *s.model
+		rough.anchor, rough.landmarkOf = nil, nil
 		for _, k := range original {
-			rough.lender = append(rough.lender, s.atlas.lender[k])
+			rough.landmarkOf = append(rough.landmarkOf, s.model.landmarkOf[k])
 		}
-		e.terrain = &rough
+		e.conformal = &rough
 	}
 	if least == 0 {
 		least = 1
@@ -133,7 +133,7 @@ func (s *side) spreads(p float64, view r2.Box, least float64) *raster.Grid {
 	w, h := count(size.X), count(size.Y)
 	return raster.GridOf(w, h, func(i, j int) float64 {
 		x := r2.Add(view.Min, r2.Vec{X: size.X * float64(i) / float64(w-1), Y: size.Y * float64(j) / float64(h-1)})
-		return e.survey(s.inward(x)).spread * s.scale / least
+		return e.evaluate(s.inward(x)).spread * s.scale / least
 	})
 }
 

@@ -51,7 +51,7 @@ func (n *newtonSearch) mergeSettled() {
 		return
 	}
 	n.cloud, n.mergedAt = n.merged(corners), diameter
-	n.best, n.streak = n.survey(n.best.at), 0
+	n.best, n.streak = n.evaluate(n.best.at), 0
 	clear(n.tested)
 }
 

@@ -32,7 +32,7 @@ const (
 type newtonSearch struct {
 	*energy
 	region polygon // holds every minimiser
-	best   survey
+	best   evaluation
 	// untried says that no step has been taken from best yet.
 	untried    bool
 	misses     int
@@ -45,22 +45,22 @@ type newtonSearch struct {
 }
 
 // newton ends amid the minimisers, if there are several.
-func (e *energy) newton(ctx context.Context, limit int) (*trail, error) {
-	n := newtonSearch{energy: e, best: e.survey(e.mean), leastSlope: math.Inf(1), tested: map[int]bool{}}
+func (e *energy) newton(ctx context.Context, limit int) (*trajectory, error) {
+	n := newtonSearch{energy: e, best: e.evaluate(e.mean), leastSlope: math.Inf(1), tested: map[int]bool{}}
 	// By Jensen's inequality, F(mean - x) <= M(x) <= M(mean) at a minimiser x.
 	reach := func(x, y float64) float64 { return 1.5 * n.best.spread * e.shape.Dual(r2.Vec{X: -x, Y: -y}) }
 	n.region = r2.NewBox(e.mean.X-reach(-1, 0), e.mean.Y-reach(0, -1), e.mean.X+reach(1, 0), e.mean.Y+reach(0, 1)).Vertices()
-	t, all := newTrail(n.best), e.cloud
-	end := func(s survey, stop Stop) *trail {
+	t, all := newTrajectory(n.best), e.cloud
+	end := func(s evaluation, stop Stop) *trajectory {
 		if stop.converged() {
 			var middle r2.Vec
 			if t.ties, middle = e.ties(s); middle != s.at {
-				s, stop = e.survey(middle), Stationary
+				s, stop = e.evaluate(middle), Stationary
 			}
 		}
 		if e.cloud != all {
 			e.cloud = all
-			s = e.survey(s.at)
+			s = e.evaluate(s.at)
 		}
 		return t.end(s, stop)
 	}
@@ -78,12 +78,12 @@ func (e *energy) newton(ctx context.Context, limit int) (*trail, error) {
 			return end(n.best, OutOfSteps), nil
 		}
 		n.mergeSettled()
-		latest = e.survey(n.propose())
+		latest = e.evaluate(n.propose())
 	}
 }
 
-// learn cuts the region by a survey, and reports whether that is the new best.
-func (n *newtonSearch) learn(s survey) bool {
+// learn cuts the region by an evaluation, and reports whether that is the new best.
+func (n *newtonSearch) learn(s evaluation) bool {
 	slope := n.subgradient(s)
 	n.region = n.region.cut(s.at, slope)
 	if steepness := n.shape.Dual(slope); steepness < n.leastSlope/2 {
@@ -118,9 +118,9 @@ func (n *newtonSearch) finished() (Stop, bool) {
 }
 
 // settle moves the answer onto a sample beside it that passes the exact test.
-func (n *newtonSearch) settle(stop Stop) (survey, Stop) {
+func (n *newtonSearch) settle(stop Stop) (evaluation, Stop) {
 	if s := n.best; n.p < 2 && stop != AtSample && s.gap < gentleSlope && !n.tested[s.nearest] {
-		if on := n.survey(n.points[s.nearest]); n.holds(on) {
+		if on := n.evaluate(n.points[s.nearest]); n.holds(on) {
 			return on, AtSample
 		}
 	}

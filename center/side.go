@@ -26,7 +26,7 @@ type side struct {
 	direction Direction
 	shape     wulff.Shape
 	options   Options
-	atlas     *atlas // nil in the flat geometry
+	model     *landmarkModel // nil in the flat geometry
 	ball      Guarantee
 	walled    bool // the ball holds a wall
 }
@@ -47,17 +47,17 @@ func newSide(ctx context.Context, g Geometry, c *cloud, d Direction, opt Options
 		return s, nil
 	}
 	var err error
-	if s.atlas, err = newAtlas(ctx, c, fastmarch.Metric{Shape: s.shape, Cost: g.Cost}, opt.Within); err != nil {
+	if s.model, err = newLandmarkModel(ctx, c, fastmarch.Metric{Shape: s.shape, Cost: g.Cost}, opt.Within); err != nil {
 		return nil, err
 	}
-	s.ball, s.walled, err = s.atlas.ball(ctx)
+	s.ball, s.walled, err = s.model.ball(ctx)
 	return s, err
 }
 
 func (s *side) energy(p float64) *energy {
 	e := &energy{cloud: s.cloud, shape: s.shape, p: p}
-	if s.atlas != nil {
-		e.terrain = s.atlas
+	if s.model != nil {
+		e.conformal = s.model
 	}
 	return e
 }
@@ -74,17 +74,17 @@ func (s *side) find(ctx context.Context, p float64) (Result, error) {
 		return Result{}, err
 	}
 	s.report(&r, t)
-	if s.atlas != nil {
-		r.Solves, s.atlas.solves, s.atlas.anchor = s.atlas.solves, 0, nil
+	if s.model != nil {
+		r.Solves, s.model.solves, s.model.anchor = s.model.solves, 0, nil
 	}
 	r.Passes, r.Guarantee = (e.visits+len(s.points)-1)/len(s.points), s.ball.judge(e, s.walled)
 	return r, nil
 }
 
-func (s *side) solve(ctx context.Context, e *energy, solver Solver) (*trail, error) {
+func (s *side) solve(ctx context.Context, e *energy, solver Solver) (*trajectory, error) {
 	limit := cmp.Or(s.options.MaxIterations, newtonLimit)
 	switch {
-	case s.atlas != nil:
+	case s.model != nil:
 		return s.solveOnGrid(ctx, e, solver, limit)
 	case solver == Newton:
 		return e.newton(ctx, limit)
@@ -97,9 +97,9 @@ func (s *side) solve(ctx context.Context, e *energy, solver Solver) (*trail, err
 }
 
 // solveOnGrid lets Paper and Flow, which only go downhill, start in the lowest
-// hollow, on the model that the search has corrected there.
-func (s *side) solveOnGrid(ctx context.Context, e *energy, solver Solver, limit int) (*trail, error) {
-	found, err := s.atlas.search(ctx, e, limit)
+// minimum, on the model that the search has corrected there.
+func (s *side) solveOnGrid(ctx context.Context, e *energy, solver Solver, limit int) (*trajectory, error) {
+	found, err := s.model.search(ctx, e, limit)
 	if err != nil || solver == Newton {
 		return found, err
 	}
@@ -114,16 +114,16 @@ func (s *side) solveOnGrid(ctx context.Context, e *energy, solver Solver, limit 
 	return t, nil
 }
 
-func (s *side) descend(ctx context.Context, e *energy, solver Solver, from r2.Vec) (*trail, error) {
+func (s *side) descend(ctx context.Context, e *energy, solver Solver, from r2.Vec) (*trajectory, error) {
 	limit := cmp.Or(s.options.MaxIterations, max(descentVisits/(len(s.points)+stepOverhead), newtonLimit))
 	if solver == Paper {
-		return e.paper(ctx, e.survey(from), limit, s.ball)
+		return e.paper(ctx, e.evaluate(from), limit, s.ball)
 	}
-	return e.flow(ctx, e.survey(from), cmp.Or(s.options.MaxIterations, min(limit, flowLimit)))
+	return e.flow(ctx, e.evaluate(from), cmp.Or(s.options.MaxIterations, min(limit, flowLimit)))
 }
 
-// report writes a trail into r, in the caller's coordinates.
-func (s *side) report(r *Result, t *trail) {
+// report writes a trajectory into r, in the caller's coordinates.
+func (s *side) report(r *Result, t *trajectory) {
 	for _, at := range t.path {
 		r.Path = append(r.Path, Step{At: s.outward(at.at), Energy: math.Pow(at.spread*s.scale, r.P)})
 	}

@@ -22,7 +22,7 @@ const (
 )
 
 // tieDirections returns the unit vectors, up to sign, along which the energy may be level.
-func (e *energy) tieDirections(s survey) []r2.Vec {
+func (e *energy) tieDirections(s evaluation) []r2.Vec {
 	var directions []r2.Vec
 	if along, ok := e.line(); ok && e.p == 1 {
 		directions = append(directions, along)
@@ -99,7 +99,7 @@ func (e *energy) typicalDistance(x r2.Vec) float64 {
 
 // ties returns the ends of the longest level segment that it finds from the
 // minimiser s, and a point well inside the set of minimisers.
-func (e *energy) ties(s survey) (ends []r2.Vec, middle r2.Vec) {
+func (e *energy) ties(s evaluation) (ends []r2.Vec, middle r2.Vec) {
 	middle = s.at
 	if s.spread == 0 {
 		return nil, middle

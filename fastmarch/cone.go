@@ -49,15 +49,15 @@ func (f *Field) coneAt(p pixel, s *source, c *cone) {
 // the step before. Along e the cost grows by growth, so its mean by half that.
 func (s *stencil) fixes(c *cone, e *step, growth float64) (first, second, excess float64) {
 	slope, length := r2.Dot(c.tilt, e.v), e.length
-	var parent, elder float64
+	var parent, grandparent float64
 	if s.elliptic {
 		aside := greater(square(e.norm)-square(slope), 0)
-		parent, elder, length = math.Sqrt(square(c.height-slope)+aside), math.Sqrt(square(c.height-2*slope)+4*aside), e.norm
+		parent, grandparent, length = math.Sqrt(square(c.height-slope)+aside), math.Sqrt(square(c.height-2*slope)+4*aside), e.norm
 	} else {
-		parent, elder = s.shape.F(r2.Sub(c.place, e.v)), s.shape.F(r2.Sub(c.place, r2.Scale(2, e.v)))
+		parent, grandparent = s.shape.F(r2.Sub(c.place, e.v)), s.shape.F(r2.Sub(c.place, r2.Scale(2, e.v)))
 	}
-	lag, bend := c.height-parent-slope, c.height-2*parent+elder
-	return c.cost * lag, (c.cost*(2*lag+bend) - growth*bend) * (1.0 / 3), c.cost * (length - parent + elder)
+	lag, bend := c.height-parent-slope, c.height-2*parent+grandparent
+	return c.cost * lag, (c.cost*(2*lag+bend) - growth*bend) * (1.0 / 3), c.cost * (length - parent + grandparent)
 }
 
 // settleExactly gives a node the distance on a source's cone, if that is right.
@@ -72,7 +72,7 @@ func (m *march) settleExactly(p pixel) bool {
 	if n.flags&direct != 0 && u < n.u*(1-rounding) && label == m.label(p.index) {
 		return false // the cost has a slope within the source's pixel
 	}
-	if n.flags&direct == 0 && m.contested(p) && u > m.arrival(p).u*(1+rounding) {
+	if n.flags&direct == 0 && m.nearOtherFront(p) && u > m.arrival(p).u*(1+rounding) {
 		return false
 	}
 	if label != m.label(p.index) {
@@ -83,9 +83,9 @@ func (m *march) settleExactly(p pixel) bool {
 	return true
 }
 
-// contested reports whether a front that is not exact has come within a step of
+// nearOtherFront reports whether a front that is not exact has come within a step of
 // p. It may be ahead of the cone by less than its offers show.
-func (m *march) contested(p pixel) bool {
+func (m *march) nearOtherFront(p pixel) bool {
 	return !m.uniform && slices.ContainsFunc(m.steps, func(e *step) bool {
 		return m.holds(p.x-e.dx, p.y-e.dy) && m.nodes[p.index-e.offset].flags&(settled|exact) == settled
 	})
@@ -128,18 +128,18 @@ func (m *march) sees(p pixel, label int32) bool {
 	}
 	s := &m.sources[label]
 	v := r2.Sub(p.centre(), s.at)
-	witnesses := 0
+	exactParents := 0
 	for _, e := range m.sectorOf(v).ends {
 		parent := p.index - e.offset
 		if m.holds(p.x-e.dx, p.y-e.dy) && m.nodes[parent].flags&exact != 0 && m.label(parent) == label && m.level(parent, e) {
-			witnesses++
+			exactParents++
 		}
 	}
-	if witnesses == 2 {
+	if exactParents == 2 {
 		return true
 	}
-	m.sight -= int(math.Abs(v.X) + math.Abs(v.Y))
-	return m.sight >= 0 && m.inView(s, p.centre())
+	m.rayPixelsLeft -= int(math.Abs(v.X) + math.Abs(v.Y))
+	return m.rayPixelsLeft >= 0 && m.inView(s, p.centre())
 }
 
 // level reports whether the metric is constant under a step.
@@ -164,12 +164,12 @@ func (m *march) settleSmoothly(p pixel) {
 	s := m.sourceOf(p.index)
 	place := r2.Sub(p.centre(), s.at)
 	steps := m.stepsAlong(place)
-	if steps <= raySteps || (!best.smooth || best.sector == nil) && steps <= lameRaySteps {
+	if steps <= raySteps || (!best.smooth || best.sector == nil) && steps <= fallbackRaySteps {
 		if length := m.ray(s.at, p.centre()); s.start+length*(1-rayTrust/greater(steps*steps, 1)) < n.u {
 			n.u, n.flags = s.start+length, n.flags|direct
 		}
 	}
-	if !m.factors(place) || steps > raySteps && !m.calm(p) {
+	if !m.factors(place) || steps > raySteps && !m.smoothAround(p) {
 		n.via &^= inCone
 	}
 }
@@ -177,9 +177,9 @@ func (m *march) settleSmoothly(p pixel) {
 // factors reports whether a place is near enough to its source for factoring.
 func (m *march) factors(place r2.Vec) bool { return r2.Norm2(place) < square(m.coneRadius) }
 
-// calm reports whether the cost is smooth across a node's four neighbours. A
+// smoothAround reports whether the cost is smooth across a node's four neighbours. A
 // front that has brushed a wall or a jump is no longer its source's cone.
-func (m *march) calm(p pixel) bool {
+func (m *march) smoothAround(p pixel) bool {
 	cost := m.nodes[p.index].cost
 	for k := 0; k < neighbours; k += 2 {
 		if e := m.steps[k]; m.holds(p.x+e.dx, p.y+e.dy) {

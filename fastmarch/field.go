@@ -23,13 +23,13 @@ type Field struct {
 	// uneven marks the blocks of pixels that hold a wall or a jump of the cost.
 	uneven []bool
 
-	driftX, driftY    []float32
-	sense             float64 // -1 if the march runs against the direction of travel
-	firstOrder        bool
-	uniform           bool // one cost everywhere, with no drift
-	cheapest, dearest float64
-	base              float64 // the lowest start
-	limit             float64 // the greatest distance, above base
+	driftX, driftY   []float32
+	sense            float64 // -1 if the march runs against the direction of travel
+	firstOrder       bool
+	uniform          bool // one cost everywhere, with no drift
+	minCost, maxCost float64
+	base             float64 // the lowest start
+	limit            float64 // the greatest distance, above base
 }
 
 func (f *Field) reached(index int) bool {
@@ -122,7 +122,7 @@ func (f *Field) cubic(p r2.Vec, home pixel) (u float64, ok bool) {
 				return 0, false
 			}
 			here := 1.0
-			if rise := f.rise(s, q.centre()); rise > 1e-9*(s.start+f.cheapest) {
+			if rise := f.rise(s, q.centre()); rise > 1e-9*(s.start+f.minCost) {
 				here = (n.u - s.start) / rise
 			}
 			ratio += rowWeight * weight * here
@@ -147,7 +147,7 @@ func cubicWeights(t float64, n int) (first int, weights [4]float64) {
 }
 
 // linear interpolates among the four nodes around p, unless a straight ray from
-// one of them or from the source is shorter, as it is beside a dear pixel.
+// one of them or from the source is shorter, as it is beside a costly pixel.
 func (f *Field) linear(p r2.Vec, home pixel) float64 {
 	shortest, blend, weights := inf, 0.0, 0.0
 	for q := range f.around(p, 1) {

@@ -30,7 +30,7 @@ func (f *Field) Geodesic(p r2.Vec) ([]r2.Vec, error) {
 		return nil, fmt.Errorf("target %g,%g is %w: walls or the distance limit cut it off from every source", p.X, p.Y, ErrUnreachable)
 	}
 	points, cost := f.traceFrom(p, map[int]r2.Vec{})
-	// On harsh noise the headings can lead through dear pixels that the steps avoid.
+	// On harsh noise the headings can lead through costly pixels that the steps avoid.
 	if cost > (1+detourShare)*(f.At(p)-f.base) {
 		if stepped, less := f.traceFrom(p, nil); less < cost {
 			points = stepped
@@ -136,7 +136,7 @@ func (t *trace) stepFrom(p r2.Vec) (r2.Vec, bool) {
 }
 
 // open reports whether the trace may go from p to q: among reached pixels,
-// clear of walls, and not through one that is dearer than both its ends' worth.
+// clear of walls, and not through one that is costlier than both its ends' worth.
 func (t *trace) open(p, q r2.Vec) bool {
 	if !t.covers(q) || !t.reached(t.pixelOf(q).index) || !t.clear(p, q) {
 		return false
@@ -145,7 +145,7 @@ func (t *trace) open(p, q r2.Vec) bool {
 	here := &t.nodes[home.index]
 	for part := range pieces(p, q, home.x, home.y) {
 		n := &t.nodes[part.y*t.w+part.x]
-		if n.cost > dearRatio*here.cost && n.u > here.u || part.cornered && t.squeezeInto(part) > float64(here.cost) {
+		if n.cost > avoidRatio*here.cost && n.u > here.u || part.cornered && t.squeezeInto(part) > float64(here.cost) {
 			return false
 		}
 	}
@@ -184,7 +184,7 @@ func (t *trace) heading(p r2.Vec) r2.Vec {
 	own := t.headingAt(home)
 	sum := r2.Scale(1e-9, own)
 	for q := range t.around(p, 1) {
-		if !t.reached(q.index) || t.nodes[q.index].cost > dearRatio*t.nodes[home.index].cost {
+		if !t.reached(q.index) || t.nodes[q.index].cost > avoidRatio*t.nodes[home.index].cost {
 			continue
 		}
 		if h := t.headingAt(q); r2.Dot(h, own) > agreement {

@@ -137,7 +137,7 @@ func TestPathsAvoidDearPixelsInHarshNoise(t *testing.T) {
 	})
 }
 
-// A float32 could not tell the cheap steps beyond a dear band apart.
+// A float32 could not tell the cheap steps beyond a costly band apart.
 func TestCheapStepsCountBeyondADearBand(t *testing.T) {
 	cost := raster.GridOf(200, 31, func(x, _ int) float64 {
 		if x >= 10 && x < 110 {

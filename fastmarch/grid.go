@@ -16,12 +16,12 @@ var inf = math.Inf(1)
 type node struct {
 	// u is the distance above the lowest start: the best offer until the node
 	// is settled. It is a float64 so that a cheap step still counts after a
-	// million dear ones.
-	u     float64
-	cost  float32
-	via   route
-	flags flags
-	doubt uint8 // about its label; see nearest.go
+	// million costly ones.
+	u         float64
+	cost      float32
+	via       route
+	flags     flags
+	ambiguity uint8 // about its label; see nearest.go
 }
 
 // route says how a node's best offer came. It is twice the index of a step,

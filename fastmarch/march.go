@@ -18,8 +18,8 @@ type march struct {
 	queue *queue
 	// awaiting counts the nodes that targets still need; it is -1 without targets.
 	awaiting int
-	// sight is what is left of the budget for looking at far sources.
-	sight int
+	// rayPixelsLeft is what is left of the budget for looking at far sources.
+	rayPixelsLeft int
 	// coneRadius is how far from its source, in pixels, the cone is factored out.
 	coneRadius float64
 	readings   [chunkWords]reading
@@ -30,7 +30,7 @@ type march struct {
 
 func (m *march) begin(targets []r2.Vec) {
 	m.resetQueue()
-	m.sight, m.unsettled = rayBudget*len(m.nodes), len(m.nodes)
+	m.rayPixelsLeft, m.unsettled = rayBudget*len(m.nodes), len(m.nodes)
 	// A longer stencil means a sharper cone.
 	m.coneRadius = max(coneShare*float64(max(m.w, m.h)), leastConeRadius) * square(float64(m.reach))
 	if m.flatSided {
@@ -57,12 +57,12 @@ func (m *march) begin(targets []r2.Vec) {
 
 func (m *march) resetQueue() {
 	entries := 32*(m.w+m.h) + 2*len(m.sources)
-	if m.dearest > 100*m.cheapest {
-		// The front may leave most dear pixels waiting. Room that is not used
+	if m.maxCost > 100*m.minCost {
+		// The front may leave most costly pixels waiting. Room that is not used
 		// costs no memory, but outgrowing it would.
 		entries += 2 * len(m.nodes)
 	}
-	m.queue.reset(bucketShare*m.gap*m.cheapest, entries)
+	m.queue.reset(bucketShare*m.gap*m.minCost, entries)
 }
 
 // seed offers straight rays to the nodes around a source.
@@ -221,7 +221,7 @@ func (m *march) offer(p pixel, first int) {
 			continue
 		}
 		to.flags |= mark
-		_, total := m.price(p.index, e)
+		_, total := m.stepCost(p.index, e)
 		if u := from.u + total; u < to.u {
 			m.accept(p.index+e.offset, u, e.route|from.via&inCone)
 		}

@@ -112,19 +112,19 @@ func (m *march) settlePlain(batch []int32) []int32 {
 func (r *reading) take(f *fan) bool {
 	n := r.node
 	own := float64(n.cost)
-	parentA, elderA, nextA := n.beside(-f.offset[0]), n.beside(-2*f.offset[0]), n.beside(f.offset[0])
-	costA, farA := float64(parentA.cost), float64(elderA.cost)
+	parentA, grandparentA, nextA := n.beside(-f.offset[0]), n.beside(-2*f.offset[0]), n.beside(f.offset[0])
+	costA, farA := float64(parentA.cost), float64(grandparentA.cost)
 	r.arrival[0] = parentA.u + (own+costA)*f.half[0]
-	r.forecast[0] = parentA.u + (parentA.u - elderA.u) + (own-farA)*f.half[0]
+	r.forecast[0] = parentA.u + (parentA.u - grandparentA.u) + (own-farA)*f.half[0]
 	r.onward[0] = (own + float64(nextA.cost)) * f.half[0]
-	known, bend2 := parentA.flags&elderA.flags, square(own+farA-costA-costA)
+	known, bend2 := parentA.flags&grandparentA.flags, square(own+farA-costA-costA)
 
-	parentB, elderB, nextB := n.beside(-f.offset[1]), n.beside(-2*f.offset[1]), n.beside(f.offset[1])
-	costB, farB := float64(parentB.cost), float64(elderB.cost)
+	parentB, grandparentB, nextB := n.beside(-f.offset[1]), n.beside(-2*f.offset[1]), n.beside(f.offset[1])
+	costB, farB := float64(parentB.cost), float64(grandparentB.cost)
 	r.arrival[1] = parentB.u + (own+costB)*f.half[1]
-	r.forecast[1] = parentB.u + (parentB.u - elderB.u) + (own-farB)*f.half[1]
+	r.forecast[1] = parentB.u + (parentB.u - grandparentB.u) + (own-farB)*f.half[1]
 	r.onward[1] = (own + float64(nextB.cost)) * f.half[1]
-	known, bend2 = known&parentB.flags&elderB.flags, bend2+square(own+farB-costB-costB)
+	known, bend2 = known&parentB.flags&grandparentB.flags, bend2+square(own+farB-costB-costB)
 
 	r.fan, r.cost = f, own
 	return known&settled != 0 && bend2 < own*own*f.bend2

@@ -27,15 +27,15 @@ func (f *Field) prepare(m Metric, sources []Source, opt Options) error {
 	if m.DriftX != nil {
 		f.driftX, f.driftY = m.DriftX.Pix, m.DriftY.Pix
 	}
-	found := f.survey(m)
+	found := f.scan(m)
 	if found.fault < maxPixels {
 		return m.faultAt(f.pixelAt(found.fault))
 	}
 	if found.drift == 0 {
 		f.driftX, f.driftY = nil, nil
 	}
-	f.cheapest, f.dearest = float64(found.cheapest), float64(found.dearest)
-	f.uniform = found.cheapest == found.dearest && f.driftX == nil
+	f.minCost, f.maxCost = float64(found.minCost), float64(found.maxCost)
+	f.uniform = found.minCost == found.maxCost && f.driftX == nil
 	f.chooseStencil(m.Shape, opt, found.drift)
 	f.load(m.Cost.Pix)
 	f.placeSources(sources, opt)

@@ -77,7 +77,7 @@ func solveDrawn(t *rapid.T, m Metric, sources []Source, opt Options) *Field {
 }
 
 // allowance gives the error allowed in a distance on these small, wavy grids: a
-// share of it, and a share of the dearest step, which the rim and creases cost.
+// share of it, and a share of the maxCost step, which the rim and creases cost.
 func allowance(m Metric) func(distance float64) float64 {
 	step := max(m.Shape.F(vec(1, 0)), m.Shape.F(vec(-1, 0)), m.Shape.F(vec(0, 1)), m.Shape.F(vec(0, -1)))
 	if math.IsInf(m.Shape.Constants().C, 1) {

@@ -2,7 +2,7 @@ package fastmarch
 
 // The cost of straight moves: the stencil's steps, and rays between any two
 // points. Both visit every pixel under the move, so neither jumps a wall or a
-// thin dear line.
+// thin costly line.
 
 import (
 	"math"
@@ -58,7 +58,7 @@ func gridLines(a, b float64, n int) (direction int, first, spacing float64) {
 	return 0, inf, inf
 }
 
-// squeeze is the extra cost of passing through a corner between two dearer
+// squeeze is the extra cost of passing through a corner between two costlier
 // pixels. Without it a diagonal line one pixel thick would be free to cross.
 // It is NaN if an end is a wall.
 func squeeze(from, to, left, right float32) float64 {
@@ -76,9 +76,9 @@ func (f *Field) driftAt(index int) r2.Vec {
 	return r2.Vec{X: f.sense * float64(f.driftX[index]), Y: f.sense * float64(f.driftY[index])}
 }
 
-// price returns the mean cost under step e from a pixel, and what the step
+// stepCost returns the mean cost under step e from a pixel, and what the step
 // costs in all. Through a wall, neither is below +Inf.
-func (f *Field) price(from int, e *step) (mean, total float64) {
+func (f *Field) stepCost(from int, e *step) (mean, total float64) {
 	nodes := f.nodes
 	a, b := float64(nodes[from].cost)*e.endShare, float64(nodes[from+e.offset].cost)*e.endShare
 	mean = a + b
@@ -118,7 +118,7 @@ func (f *Field) ray(a, b r2.Vec) float64 {
 		}
 		cost := f.costNear(here, mix(a, b, (p.begin+p.end)/2))
 		total += cost * (p.end - p.begin) * (length - r2.Dot(f.driftAt(here.index), v))
-		// Clipping one of two dear pixels at a corner is no cheaper than passing between them.
+		// Clipping one of two costly pixels at a corner is no cheaper than passing between them.
 		if p.cornered || !old.cornered && p.x != older.x && p.y != older.y {
 			unpaid := 1 / (2 * max(math.Abs(v.X), math.Abs(v.Y)))
 			if !p.cornered {

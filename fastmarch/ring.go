@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
-// spoke is a step to one of the eight neighbours.
-type spoke struct {
+// ringStep is a step to one of the eight neighbours.
+type ringStep struct {
 	offset int
 	length float64
 	v      r2.Vec
@@ -22,7 +22,7 @@ func (s *stencil) addRing() {
 	weakest := inf
 	for k := range s.ring {
 		e := s.steps[k]
-		s.ring[k] = spoke{e.offset, e.length, e.v}
+		s.ring[k] = ringStep{e.offset, e.length, e.v}
 		for i, end := range s.roots[k].ends {
 			weakest = min(weakest, s.roots[k].driftLimit[i]/r2.Norm(end.v))
 		}
@@ -30,8 +30,8 @@ func (s *stencil) addRing() {
 	s.ringDrift2 = weakest * math.Abs(weakest)
 }
 
-// spokePrice is price for step k of the ring, from one node to another.
-func (f *Field) spokePrice(from, to *node, fromIndex int, k uint) (mean, total float64) {
+// ringStepCost is stepCost for step k of the ring, from one node to another.
+func (f *Field) ringStepCost(from, to *node, fromIndex int, k uint) (mean, total float64) {
 	e := &f.ring[k%neighbours]
 	a, b := float64(from.cost), float64(to.cost)
 	mean = (a + b) * 0.5
@@ -56,7 +56,7 @@ func (m *march) settleInRing(p pixel) bool {
 	}
 	offset := m.ring[k].offset
 	parent := n.beside(-offset)
-	mean, total := m.spokePrice(parent, n, p.index-offset, k)
+	mean, total := m.ringStepCost(parent, n, p.index-offset, k)
 	arrival := parent.u + total
 	best := arrival
 	for side := range uint(2) {
@@ -69,7 +69,7 @@ func (m *march) settleInRing(p pixel) bool {
 		if other.flags&settled == 0 {
 			continue
 		}
-		otherMean, otherTotal := m.spokePrice(other, n, p.index-m.ring[j].offset, j)
+		otherMean, otherTotal := m.ringStepCost(other, n, p.index-m.ring[j].offset, j)
 		a, b, totalA, totalB := arrival, other.u+otherTotal, total, otherTotal
 		if b < a {
 			return false // the offer was a forecast, and not the best
@@ -113,7 +113,7 @@ func (m *march) offerRing(index int) {
 		k := uint(bits.TrailingZeros(open)) % neighbours
 		to := from.beside(m.ring[k].offset)
 		to.flags |= mark
-		if _, total := m.spokePrice(from, to, index, k); from.u+total < to.u {
+		if _, total := m.ringStepCost(from, to, index, k); from.u+total < to.u {
 			m.accept(index+m.ring[k].offset, from.u+total, route(2*k)|from.via&inCone)
 		}
 	}

@@ -37,7 +37,7 @@ type stencil struct {
 	fans  []*fan // by route; nil unless plain.go applies
 	// narrow says that plain nodes may offer along two steps only.
 	narrow bool
-	ring   [neighbours]spoke
+	ring   [neighbours]ringStep
 	// ringDrift2 is the square of a length of drift below which the eight
 	// neighbours suffice, or negative if they never do.
 	ringDrift2 float64
@@ -102,9 +102,9 @@ func newStencil(key stencilKey, shape wulff.Shape) *stencil {
 }
 
 func hasFlatSide(shape wulff.Shape) bool {
-	const looks = 64
-	for k := range looks {
-		sin, cos := math.Sincos(2 * math.Pi * float64(k) / looks)
+	const directions = 64
+	for k := range directions {
+		sin, cos := math.Sincos(2 * math.Pi * float64(k) / directions)
 		if _, _, bend := shape.Derivatives(r2.Vec{X: cos, Y: sin}); bend == 0 {
 			return true
 		}

@@ -1,6 +1,6 @@
 package fastmarch
 
-// A traced geodesic is tightened by local changes that never make it dearer.
+// A traced geodesic is tightened by local changes that never make it costlier.
 // They leave a smooth one as it is, and remove the kinks left by hops and the
 // zigzag along a crease of the distance. The cost is O(length).
 
@@ -42,7 +42,7 @@ func sum(costs []float64) (total float64) {
 func noDearer(cost, than float64) bool { return cost <= than*(1+1e-9) }
 
 // shortcut puts a run of points on the line between its ends, if that is no
-// dearer. A polygon travels as fast along the two corners of a side as along any
+// costlier. A polygon travels as fast along the two corners of a side as along any
 // direction between them, so it also tries each order of those two legs.
 func (t *trace) shortcut(points []r2.Vec, costs []float64) {
 	a, b, before := points[0], points[len(costs)], sum(costs)
@@ -99,7 +99,7 @@ func (t *trace) legs(v r2.Vec) (legs [2]r2.Vec, ok bool) {
 	return legs, false
 }
 
-// ease moves the middle one of three points towards the others, if that is no dearer.
+// ease moves the middle one of three points towards the others, if that is no costlier.
 func (t *trace) ease(points []r2.Vec, costs []float64) {
 	const negligible = 1e-3 // pixels
 	a, b := points[0], points[2]

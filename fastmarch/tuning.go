@@ -61,9 +61,9 @@ const (
 // Sources.
 const (
 	// A node within raySteps steps of its source tries a straight ray, and so does
-	// one within lameRaySteps that lacks the parents for the second order.
-	raySteps     = 3.5
-	lameRaySteps = 12
+	// one within fallbackRaySteps that lacks the parents for the second order.
+	raySteps         = 3.5
+	fallbackRaySteps = 12
 	// rayTrust, over the square of the steps, is the share by which the ray may
 	// be longer than the update and still be preferred: so near, it is the truer.
 	rayTrust = 0.03
@@ -91,11 +91,11 @@ const (
 	widestGap = 0.99
 	// clearance keeps a geodesic off walls.
 	clearance = 0.02
-	// dearRatio is how much dearer a neighbouring pixel must be to be avoided.
-	dearRatio = 4
+	// avoidRatio is how much costlier a neighbouring pixel must be to be avoided.
+	avoidRatio = 4
 	// agreement is the least cosine between headings that may be blended.
 	agreement = 0.5
-	// detourShare is how much dearer than its distance a path may be before
+	// detourShare is how much costlier than its distance a path may be before
 	// another way of tracing it is tried.
 	detourShare = 0.02
 	// longestShortcut is the most points that one straight line may replace.

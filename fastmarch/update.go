@@ -183,20 +183,20 @@ func (s *upwind) reach(e *step, a *arm) bool {
 		return false
 	}
 	*a = arm{step: e, parent: s.nodes[parent].u}
-	if a.mean, a.total = s.price(parent, e); !(a.total < inf) {
+	if a.mean, a.total = s.stepCost(parent, e); !(a.total < inf) {
 		return false
 	}
 	if s.firstOrder {
 		return true
 	}
 	own, middle := float64(s.nodes[p.index].cost), float64(s.nodes[parent].cost)
-	if elder := parent - e.offset; s.holds(p.x-2*e.dx, p.y-2*e.dy) && s.usable(elder) {
-		mean, total := s.price(elder, e)
-		far := float64(s.nodes[elder].cost)
+	if grandparent := parent - e.offset; s.holds(p.x-2*e.dx, p.y-2*e.dy) && s.usable(grandparent) {
+		mean, total := s.stepCost(grandparent, e)
+		far := float64(s.nodes[grandparent].cost)
 		// The means betray what lies between the nodes.
 		bend := math.Abs(own-2*middle+far) + math.Abs(own+middle-2*a.mean) + math.Abs(middle+far-2*mean)
 		if bend < e.bend*own && (s.driftX == nil || math.Abs(total-a.total) < jumpShare*a.mean*e.length) {
-			a.smooth, a.excess = true, greater(total-(a.parent-s.nodes[elder].u), 0)
+			a.smooth, a.excess = true, greater(total-(a.parent-s.nodes[grandparent].u), 0)
 			a.floor = a.parent + a.total - a.excess - floorSlack*a.total
 		}
 	}

@@ -44,9 +44,9 @@ func Centers(scene CenterScene, style Style) (*Figure, error) {
 	view := scene.Landscape.View
 	d.size = r2.Scale(centerPanelSide/longerSide(view), view.Size())
 	if scene.Picture != nil {
-		d.ground = scene.Picture.NRGBA()
+		d.background = scene.Picture.NRGBA()
 	} else if scene.Cost != nil {
-		d.ground = costGround(scene.Cost)
+		d.background = costBackground(scene.Cost)
 	}
 	side := []block{centerLegend(d.entries(), d.marks, scene.Shape.Symmetric()), wulffInset(scene.Shape)}
 	if scene.Shape.Symmetric() {
@@ -61,14 +61,14 @@ func Centers(scene CenterScene, style Style) (*Figure, error) {
 
 type centerDrawing struct {
 	CenterScene
-	style  Style
-	marks  []centerMark
-	size   r2.Vec
-	ground *image.NRGBA // or nil
+	style      Style
+	marks      []centerMark
+	size       r2.Vec
+	background *image.NRGBA // or nil
 }
 
-// costGround shades a cost by its logarithm, from white to grey, with dark walls.
-func costGround(cost *raster.Grid) *image.NRGBA {
+// costBackground shades a cost by its logarithm, from white to grey, with dark walls.
+func costBackground(cost *raster.Grid) *image.NRGBA {
 	finite := finiteValues(cost)
 	lo, hi := math.Log(float64(slices.Min(finite))), math.Log(float64(slices.Max(finite)))
 	im := image.NewNRGBA(image.Rect(0, 0, cost.W, cost.H))
@@ -122,7 +122,7 @@ func (d *centerDrawing) entries() []legendEntry {
 		entries = append(entries, lineEntry(d.pen(center.Forward, 2), "forward"), lineEntry(d.pen(center.Backward, 2), "backward"), lineEntry(gapPen, "gap at one p"))
 	}
 	if d.Cost != nil && d.Picture == nil {
-		entries = append(entries, areaEntry(mixed(white, mutedInk, 0.45), "dear ground"))
+		entries = append(entries, areaEntry(mixed(white, mutedInk, 0.45), "high cost"))
 		if slices.Contains(d.Cost.Pix, float32(math.Inf(1))) {
 			entries = append(entries, areaEntry(mutedInk, "walls"))
 		}
@@ -140,9 +140,9 @@ func (d *centerDrawing) sampleMarker(weight float64) marker {
 	return m
 }
 
-func (d *centerDrawing) drawGround(p panel) {
-	if d.ground != nil {
-		p.picture(d.ground)
+func (d *centerDrawing) drawBackground(p panel) {
+	if d.background != nil {
+		p.picture(d.background)
 	}
 }
 
@@ -175,7 +175,7 @@ func (d *centerDrawing) energyPanel(direction center.Direction) block {
 		heading += " centre"
 	}
 	return headed(heading, chart(d.Landscape.View, d.size, func(p panel) {
-		d.drawGround(p)
+		d.drawBackground(p)
 		p.canvas.group("levels", nil, func() { p.stroke(d.pen(direction, 1), d.levels(direction)...) })
 		d.drawSamples(p)
 		var path []r2.Vec
@@ -215,11 +215,11 @@ func (d *centerDrawing) curvePanel() block {
 	bounds = boundsOf(boxRing(bounds), boxRing(squareAround(bounds.Center(), 0.02*longerSide(l.View))))
 	last := "p = " + numberText(l.LastPower, 4)
 	view := fitView(bounds, d.size, 0.2)
-	if d.ground != nil {
+	if d.background != nil {
 		view = slidInto(l.View, view)
 	}
 	return headed("The centres from p = 1 to "+last, chart(view, d.size, func(p panel) {
-		d.drawGround(p)
+		d.drawBackground(p)
 		d.drawSamples(p)
 		for k := 0; k < len(l.Results); k += 2 {
 			p.stroke(gapPen, []r2.Vec{l.Results[k].At, l.Results[k+1].At})

@@ -23,7 +23,7 @@ const (
 	// If the farthest outlierShare of the pixels would take up more than half
 	// of the colour bar, it leaves them out.
 	outlierShare = 0.03
-	// Over a picture, the scale ends at this multiple of the dearest path.
+	// Over a picture, the scale ends at this multiple of the costliest path.
 	pathHeadroom = 1.5
 	// pairedSide is the longer side of each of two panels, over that of one.
 	pairedSide = 0.72
@@ -169,8 +169,8 @@ func (d *distanceDrawing) chooseScale() {
 			d.hi = most
 		}
 	}
-	if dearest := d.dearestPath(); d.photo != nil && dearest > d.lo {
-		d.hi = min(d.hi, d.lo+pathHeadroom*(dearest-d.lo))
+	if longest := d.longestDistance(); d.photo != nil && longest > d.lo {
+		d.hi = min(d.hi, d.lo+pathHeadroom*(longest-d.lo))
 	}
 	// A source between pixels is a little below them all, and most start at 0.
 	if d.lo > 0 && d.lo < d.hi/mostLevels {
@@ -183,16 +183,16 @@ func (d *distanceDrawing) chooseScale() {
 	}
 }
 
-func (d *distanceDrawing) dearestPath() float64 {
-	dearest := math.Inf(-1)
+func (d *distanceDrawing) longestDistance() float64 {
+	longest := math.Inf(-1)
 	for _, m := range d.Maps {
 		for _, p := range slices.Concat(m.Paths...) {
-			if u := m.Distance.Sample(p); u > dearest && u <= d.farthest {
-				dearest = u
+			if u := m.Distance.Sample(p); u > longest && u <= d.farthest {
+				longest = u
 			}
 		}
 	}
-	return dearest
+	return longest
 }
 
 func (d *distanceDrawing) color(u float64) color.NRGBA { return rampColor((u - d.lo) / (d.hi - d.lo)) }
@@ -240,7 +240,7 @@ func (d *distanceDrawing) draw(p panel, m DistanceMap) {
 		p.picture(d.photo)
 	}
 	if d.photo == nil || d.walls || d.unreached {
-		p.layer(d.ground(m.Distance), p.view)
+		p.layer(d.background(m.Distance), p.view)
 	}
 	p.canvas.group("distances", nil, func() {
 		for _, level := range d.levels {
@@ -265,8 +265,8 @@ func (d *distanceDrawing) draw(p panel, m DistanceMap) {
 	})
 }
 
-// ground colours the walls, what was not reached and, without a picture, the rest.
-func (d *distanceDrawing) ground(distance *raster.Grid) *image.NRGBA {
+// background colours the walls, what was not reached and, without a picture, the rest.
+func (d *distanceDrawing) background(distance *raster.Grid) *image.NRGBA {
 	im := image.NewNRGBA(image.Rect(0, 0, distance.W, distance.H))
 	for i, u := range distance.Pix {
 		var c color.NRGBA

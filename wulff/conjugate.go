@@ -93,11 +93,11 @@ func (c *conjugate) gauge(v r2.Vec) float64 {
 }
 
 // climb maximises a function of direction by Newton's method from n, halving
-// any step that loses height. survey returns the height and the Newton step.
-func climb(n r2.Vec, survey func(n r2.Vec) (height, step float64)) r2.Vec {
+// any step that loses height. evaluate returns the height and the Newton step.
+func climb(n r2.Vec, evaluate func(n r2.Vec) (height, step float64)) r2.Vec {
 	// Heights cannot tell shorter steps apart, and those need no safeguard.
 	const trusted, longest = 1e-5, 0.5
-	height, step := survey(n)
+	height, step := evaluate(n)
 	for range maxNewtonSteps {
 		size := math.Abs(step)
 		if size > longest {
@@ -107,7 +107,7 @@ func climb(n r2.Vec, survey func(n r2.Vec) (height, step float64)) r2.Vec {
 		if !(size > settledAngle) {
 			return next
 		}
-		if nextHeight, nextStep := survey(next); nextHeight >= height || size < trusted {
+		if nextHeight, nextStep := evaluate(next); nextHeight >= height || size < trusted {
 			n, height, step = next, nextHeight, nextStep
 		} else {
 			step /= 2

@@ -77,7 +77,7 @@ func (c *crystal) project(v r2.Vec) r2.Vec {
 func (c *crystal) boundary(n int) []r2.Vec { return sweep(n, c.point) }
 
 func (c *crystal) constants() Constants {
-	// Opposite a lobe of an odd crystal lies a hollow.
+	// Opposite a lobe of an odd crystal lies a trough.
 	reversibility := 1.0
 	if size := max(c.eps, -c.eps); c.k%2 == 1 {
 		reversibility = (1 + size) / (1 - size)

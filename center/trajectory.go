@@ -5,21 +5,23 @@ import "gonum.org/v1/gonum/spatial/r2"
 // maxPath is the most points that a solver's path keeps.
 const maxPath = 512
 
-// trail is a solver's path and outcome, in the cloud's coordinates.
-type trail struct {
-	path         []survey
+// trajectory is a solver's path and outcome, in the cloud's coordinates.
+type trajectory struct {
+	path         []evaluation
 	stride, seen int // one in stride of the points seen is kept
 	steps        int
-	last         survey
+	last         evaluation
 	stop         Stop
 	ties         []r2.Vec // other minimisers
 	note         string
 	bound        float64 // C_H
 }
 
-func newTrail(start survey) *trail { return &trail{path: []survey{start}, stride: 1} }
+func newTrajectory(start evaluation) *trajectory {
+	return &trajectory{path: []evaluation{start}, stride: 1}
+}
 
-func (t *trail) add(s survey) {
+func (t *trajectory) add(s evaluation) {
 	if t.seen++; t.seen%t.stride != 0 {
 		return
 	}
@@ -33,7 +35,7 @@ func (t *trail) add(s survey) {
 }
 
 // keep appends s, in place of points that only rounding makes lower than it.
-func (t *trail) keep(s survey) {
+func (t *trajectory) keep(s evaluation) {
 	const rounding = 1e-12
 	for len(t.path) > 0 {
 		before := t.path[len(t.path)-1]
@@ -45,7 +47,7 @@ func (t *trail) keep(s survey) {
 	t.path = append(t.path, s)
 }
 
-func (t *trail) end(s survey, stop Stop) *trail {
+func (t *trajectory) end(s evaluation, stop Stop) *trajectory {
 	t.keep(s)
 	t.last, t.stop = s, stop
 	return t

@@ -13,28 +13,28 @@ import (
 	"github.com/finsler/finsler/internal/parallel"
 )
 
-// findings are the extremes of a metric, or of some of its rows.
-type findings struct {
-	cheapest, dearest float32
-	drift             float64 // the greatest dual norm
-	fault             int     // the first pixel with a bad cost or drift, or maxPixels
+// extremes are the extremes of a metric, or of some of its rows.
+type extremes struct {
+	minCost, maxCost float32
+	drift            float64 // the greatest dual norm
+	fault            int     // the first pixel with a bad cost or drift, or maxPixels
 }
 
-func (a findings) with(b findings) findings {
-	return findings{min(a.cheapest, b.cheapest), max(a.dearest, b.dearest), max(a.drift, b.drift), min(a.fault, b.fault)}
+func (a extremes) with(b extremes) extremes {
+	return extremes{min(a.minCost, b.minCost), max(a.maxCost, b.maxCost), max(a.drift, b.drift), min(a.fault, b.fault)}
 }
 
 func blocksIn(pixels int) int { return (pixels + blockSide - 1) / blockSide }
 
-// survey checks the metric, finds its extremes, and marks the uneven blocks.
-func (f *Field) survey(m Metric) findings {
+// scan checks the metric, finds its extremes, and marks the uneven blocks.
+func (f *Field) scan(m Metric) extremes {
 	f.uneven = resized(f.uneven, blocksIn(f.w)*blocksIn(f.h))
-	all := findings{cheapest: float32(inf), fault: maxPixels}
+	all := extremes{minCost: float32(inf), fault: maxPixels}
 	var lock sync.Mutex
 	parallel.Rows(f.w*blockSide, blocksIn(f.h), func(first, last int) {
 		begin, end := first*blockSide*f.w, min(last*blockSide, f.h)*f.w
-		part := f.surveyBlocks(m.Cost.Pix, first, last)
-		if !(part.cheapest > 0 && part.dearest > 0) {
+		part := f.scanBlocks(m.Cost.Pix, first, last)
+		if !(part.minCost > 0 && part.maxCost > 0) {
 			part.fault = begin + slices.IndexFunc(m.Cost.Pix[begin:], func(c float32) bool { return !(c > 0) })
 		}
 		if m.DriftX != nil {
@@ -47,9 +47,9 @@ func (f *Field) survey(m Metric) findings {
 	return all
 }
 
-// surveyBlocks covers some rows of blocks. Each block takes in the first row and
+// scanBlocks covers some rows of blocks. Each block takes in the first row and
 // column of the next, so that no jump falls between two.
-func (f *Field) surveyBlocks(costs []float32, first, last int) findings {
+func (f *Field) scanBlocks(costs []float32, first, last int) extremes {
 	// Positive floats sort as their bits do, and every other but 0 above +Inf.
 	lowest, highest := uint32(math.MaxUint32), uint32(0)
 	across := blocksIn(f.w)
@@ -62,7 +62,7 @@ func (f *Field) surveyBlocks(costs []float32, first, last int) findings {
 			lowest, highest = min(lowest, lo), max(highest, hi)
 		}
 	}
-	return findings{cheapest: math.Float32frombits(lowest), dearest: math.Float32frombits(highest), fault: maxPixels}
+	return extremes{minCost: math.Float32frombits(lowest), maxCost: math.Float32frombits(highest), fault: maxPixels}
 }
 
 // bitRange returns the extreme bit patterns among the first width values of each row.
@@ -76,7 +76,7 @@ func bitRange(rows []float32, width, stride int) (lo, hi uint32) {
 	return lo, hi
 }
 
-func (a *findings) addDrift(m Metric, begin, end int) {
+func (a *extremes) addDrift(m Metric, begin, end int) {
 	// The dual norm is at most the length times the shape's greatest radius,
 	// which spares most pixels the call.
 	radius := math.Hypot(

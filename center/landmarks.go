@@ -1,10 +1,10 @@
 package center
 
-// An atlas gives the distance from any point to every sample on a grid, for the
+// A landmark model gives the distance from any point to every sample on a grid, for the
 // price of a few solves. Some samples are landmarks, each with its own distance
 // field, kept as the factor by which it exceeds the flat distance. That factor
 // is the mean cost along the way, and is much the same for the samples nearby,
-// so they borrow it. Near one point, the anchor, solves from the point itself
+// so they share it. Near one point, the anchor, solves from the point itself
 // correct each sample's factor to first order.
 //
 // Landmarks are chosen farthest first (Gonzalez, 1985) by geodesic distance.
@@ -27,11 +27,11 @@ const (
 	// maxNodes is the most values kept of each landmark's field.
 	maxNodes = 1 << 20
 	// smoothContrast is the greatest ratio of costs that is interpolated by
-	// cubics. Beside a larger step they would dig a false hollow.
+	// cubics. Beside a larger step they would dig a false minimum.
 	smoothContrast = 1.5
 )
 
-type atlas struct {
+type landmarkModel struct {
 	*cloud
 	metric fastmarch.Metric
 	within func(r2.Vec) bool
@@ -40,34 +40,34 @@ type atlas struct {
 
 	stride, columns, rows int // of the nodes, which are pixel centres
 	landmarks             []landmark
-	lender                []int // each sample's landmark
+	landmarkOf            []int // each sample's landmark
 	// exact says that every sample has a field of its own, at full size.
 	exact bool
 
-	anchor *sounding // nil: no correction
-	at     r2.Vec    // set by moveTo
+	anchor *correction // nil: no correction
+	at     r2.Vec      // set by moveTo
 }
 
 type landmark struct {
 	at      r2.Vec
-	weight  float64 // of the samples that borrow from it
+	weight  float64 // of the samples that share its factor
 	factors []float32
-	// The factor and its differential at the atlas's current point.
+	// The factor and its differential at the model's current point.
 	value float64
 	rate  r2.Vec
 }
 
-// sounding is the outcome of one solve from a point.
-type sounding struct {
+// correction is the outcome of one solve from a point.
+type correction struct {
 	at r2.Vec
-	// excess is the log of each sample's true factor over the borrowed one, and
+	// excess is the log of each sample's true factor over its landmark's, and
 	// rates its differential, or nil.
 	excess []float64
 	rates  []r2.Vec
 }
 
-func newAtlas(ctx context.Context, c *cloud, metric fastmarch.Metric, within func(r2.Vec) bool) (*atlas, error) {
-	a := &atlas{cloud: c, metric: metric, within: within, lender: make([]int, len(c.points))}
+func newLandmarkModel(ctx context.Context, c *cloud, metric fastmarch.Metric, within func(r2.Vec) bool) (*landmarkModel, error) {
+	a := &landmarkModel{cloud: c, metric: metric, within: within, landmarkOf: make([]int, len(c.points))}
 	a.stride = strideFor(metric.Cost.W*metric.Cost.H, maxNodes)
 	a.columns, a.rows = (metric.Cost.W-1)/a.stride+1, (metric.Cost.H-1)/a.stride+1
 	count := someLandmarks
@@ -90,7 +90,7 @@ func newAtlas(ctx context.Context, c *cloud, metric fastmarch.Metric, within fun
 				gap = 0
 			}
 			if gap < gaps[k] {
-				gaps[k], a.lender[k] = gap, len(a.landmarks)
+				gaps[k], a.landmarkOf[k] = gap, len(a.landmarks)
 			}
 			if need := gaps[k] * math.Sqrt(c.weights[k]); need > neediest {
 				next, neediest = k, need
@@ -99,7 +99,7 @@ func newAtlas(ctx context.Context, c *cloud, metric fastmarch.Metric, within fun
 		a.landmarks = append(a.landmarks, landmark{at: from, factors: a.factorsOf(field, from)})
 	}
 	for k, w := range c.weights {
-		a.landmarks[a.lender[k]].weight += w
+		a.landmarks[a.landmarkOf[k]].weight += w
 	}
 	return a, nil
 }
@@ -118,40 +118,40 @@ func (c *cloud) distinct(limit int) int {
 	return len(seen)
 }
 
-func (a *atlas) solve(ctx context.Context, from r2.Vec, opt fastmarch.Options) (*fastmarch.Field, error) {
+func (a *landmarkModel) solve(ctx context.Context, from r2.Vec, opt fastmarch.Options) (*fastmarch.Field, error) {
 	a.solves++
 	return a.solver.Solve(ctx, a.metric, []fastmarch.Source{{At: from}}, opt)
 }
 
-func (a *atlas) node(i, j int) r2.Vec {
+func (a *landmarkModel) node(i, j int) r2.Vec {
 	return r2.Vec{X: float64(i * a.stride), Y: float64(j * a.stride)}
 }
 
 // factorBetween is the distance rho from x to z over the flat one.
-func (a *atlas) factorBetween(x, z r2.Vec, rho float64) float64 {
+func (a *landmarkModel) factorBetween(x, z r2.Vec, rho float64) float64 {
 	if distance(x, z) < 1e-6 {
 		return a.cost(x)
 	}
 	return rho / a.metric.Shape.F(r2.Sub(z, x))
 }
 
-func (a *atlas) factorsOf(field *fastmarch.Field, z r2.Vec) []float32 {
+func (a *landmarkModel) factorsOf(field *fastmarch.Field, z r2.Vec) []float32 {
 	return raster.GridOf(a.columns, a.rows, func(i, j int) float64 {
 		return a.factorBetween(a.node(i, j), z, field.Pixel(i*a.stride, j*a.stride))
 	}).Pix
 }
 
-func (a *atlas) cost(x r2.Vec) float64 { return costAt(a.metric.Cost, x) }
+func (a *landmarkModel) cost(x r2.Vec) float64 { return costAt(a.metric.Cost, x) }
 
-func (a *atlas) clip(x, u r2.Vec, length float64) float64 {
+func (a *landmarkModel) clip(x, u r2.Vec, length float64) float64 {
 	bounds := r2.NewBox(0, 0, float64(a.metric.Cost.W-1), float64(a.metric.Cost.H-1))
 	return min(length, polygon(bounds.Vertices()).room(x, u))
 }
 
-func (a *atlas) moveTo(x r2.Vec) bool { return a.locate(x) && (a.within == nil || a.within(x)) }
+func (a *landmarkModel) moveTo(x r2.Vec) bool { return a.locate(x) && (a.within == nil || a.within(x)) }
 
 // locate interpolates every landmark's factor at x, and reports whether x reaches them.
-func (a *atlas) locate(x r2.Vec) bool {
+func (a *landmarkModel) locate(x r2.Vec) bool {
 	if math.IsInf(a.cost(x), 1) {
 		return false
 	}
@@ -168,7 +168,7 @@ func (a *atlas) locate(x r2.Vec) bool {
 }
 
 // kernels returns cubic weights where the cost about x is smooth, and linear ones elsewhere.
-func (a *atlas) kernels(x r2.Vec) (across, down kernel) {
+func (a *landmarkModel) kernels(x r2.Vec) (across, down kernel) {
 	x = r2.Scale(1/float64(a.stride), x)
 	across, down = cubicKernel(x.X, a.columns), cubicKernel(x.Y, a.rows)
 	least, most := float32(math.Inf(1)), float32(0)
@@ -184,8 +184,8 @@ func (a *atlas) kernels(x r2.Vec) (across, down kernel) {
 	return linearKernel(x.X, a.columns), linearKernel(x.Y, a.rows)
 }
 
-func (a *atlas) factor(k int) (float64, r2.Vec) {
-	l := &a.landmarks[a.lender[k]]
+func (a *landmarkModel) factor(k int) (float64, r2.Vec) {
+	l := &a.landmarks[a.landmarkOf[k]]
 	if a.anchor == nil {
 		return l.value, l.rate
 	}
@@ -197,8 +197,8 @@ func (a *atlas) factor(k int) (float64, r2.Vec) {
 	return gain * l.value, r2.Scale(gain, step(l.rate, l.value, rate))
 }
 
-// sound solves from x. It returns nil if x does not reach the samples.
-func (a *atlas) sound(ctx context.Context, x r2.Vec) (*sounding, error) {
+// correctionAt solves from x. It returns nil if x does not reach the samples.
+func (a *landmarkModel) correctionAt(ctx context.Context, x r2.Vec) (*correction, error) {
 	if !a.locate(x) {
 		return nil, nil
 	}
@@ -206,9 +206,9 @@ func (a *atlas) sound(ctx context.Context, x r2.Vec) (*sounding, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &sounding{at: x, excess: make([]float64, len(a.points))}
+	s := &correction{at: x, excess: make([]float64, len(a.points))}
 	for k, z := range a.points {
-		l := &a.landmarks[a.lender[k]]
+		l := &a.landmarks[a.landmarkOf[k]]
 		if z == l.at && a.stride == 1 {
 			continue // its own field is as true, and smoother
 		}
@@ -222,11 +222,11 @@ func (a *atlas) sound(ctx context.Context, x r2.Vec) (*sounding, error) {
 
 // differentiate fills in the rates by two more solves. They start a whole pixel
 // away, so that the solver's error, which depends on the place within a pixel, cancels.
-func (a *atlas) differentiate(ctx context.Context, s *sounding) error {
+func (a *landmarkModel) differentiate(ctx context.Context, s *correction) error {
 	rates := make([]r2.Vec, len(a.points))
 	for _, axis := range []r2.Vec{{X: 1}, {Y: 1}} {
 		for _, move := range []r2.Vec{axis, opposite(axis)} {
-			beside, err := a.sound(ctx, r2.Add(s.at, move))
+			beside, err := a.correctionAt(ctx, r2.Add(s.at, move))
 			if err != nil {
 				return err
 			}
