@@ -3,6 +3,7 @@ package contour
 import (
 	"image"
 
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/raster"
@@ -60,12 +61,12 @@ func (c *canvas) fillBox(box image.Rectangle) (region.Set, error) {
 		}
 	}
 	looks := c.evidence(examples, learning{cells: broadCells, texture: textureShare})
-	own := complement(logistic(looks.Blur(frontBlur), frontSharp))
+	own := complement(plane.Logistic(looks.Blur(frontBlur), frontSharp))
 	far, err := c.invade(c.withRim(sourcesOn(outside, 0), boxRimStart), func(c *canvas) fastmarch.Metric { return c.frontMetric(own, boxSteepness) })
 	if err != nil {
 		return region.Set{}, err
 	}
-	far = clamped(far, 1/float64(quantile(far.Pix, farQuantile, func(i int) bool { return !outside.In[i] })+1e-6), farCap)
+	far = plane.Clamped(far, 1/float64(plane.Quantile(far.Pix, farQuantile, func(i int) bool { return !outside.In[i] })+1e-6), farCap)
 	hunch := c.grid()
 	for i := range hunch.Pix {
 		hunch.Pix[i] = hunchFar*far.Pix[i] + hunchMiddle*middle.Pix[i]*far.Pix[i] - hunchLevel
@@ -96,7 +97,7 @@ func pullToSides(evidence *raster.Grid, span, box image.Rectangle) {
 	gaps := shortfalls(span, box)
 	left, right, top, bottom := sidePull*gaps[0], sidePull*gaps[1], sidePull*gaps[2], sidePull*gaps[3]
 	ramp := func(beyond, size int) float32 {
-		return within(1+float32(beyond)/(sideRamp*float32(size)), 0, 1)
+		return plane.Clamp(1+float32(beyond)/(sideRamp*float32(size)), 0, 1)
 	}
 	for y := box.Min.Y; y < box.Max.Y; y++ {
 		down := top*ramp(span.Min.Y-y, box.Dy()) + bottom*ramp(y-span.Max.Y, box.Dy())
@@ -109,7 +110,7 @@ func pullToSides(evidence *raster.Grid, span, box image.Rectangle) {
 // shortfalls says, from 0 to 1, how far span falls short of the box's left, right, top and bottom.
 func shortfalls(span, box image.Rectangle) [4]float32 {
 	short := func(gap, size int) float32 {
-		return within((float32(gap)/float32(size)-sideSlack)/sideShort, 0, 1)
+		return plane.Clamp((float32(gap)/float32(size)-sideSlack)/sideShort, 0, 1)
 	}
 	return [4]float32{
 		short(span.Min.X-box.Min.X, box.Dx()), short(box.Max.X-span.Max.X, box.Dx()),

@@ -5,6 +5,7 @@ import (
 
 	"github.com/finsler/finsler/contour/internal/appearance"
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
@@ -52,14 +53,14 @@ type canvas struct {
 }
 
 func (t *task) newCanvas(f frame) *canvas {
-	c := &canvas{task: t, frame: f, colour: opponentColours(t.picture.Window(f.rect, f.w, f.h)), pins: t.marks.within(f)}
+	c := &canvas{task: t, frame: f, colour: appearance.Opponent(t.picture.Window(f.rect, f.w, f.h)), pins: t.marks.within(f)}
 	parallel.Do(func() {
 		c.colours = appearance.NewPalette(c.colour, paletteSize, paletteSpread)
 		c.conduits = conduitsOf(c.colour)
-		c.ease = boundaryEase(c.colour, edgeFall, edgeFloor, 0)
+		c.ease = appearance.EdgeWeight(c.colour, edgeFall, edgeFloor, 0)
 	}, func() {
-		c.contrast = contrastOf(c.colour)
-		c.texture = appearance.NewPalette(textureFeatures(c.colour), textureSize, paletteSpread)
+		c.contrast = appearance.Contrast(c.colour)
+		c.texture = appearance.NewPalette(appearance.Texture(c.colour), textureSize, paletteSpread)
 	})
 	return c
 }
@@ -84,7 +85,7 @@ type learning struct {
 func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
 	examples = examples.Clone()
 	if c.sway != nil {
-		addScaled(examples, c.sway, markWeight)
+		plane.AddScaled(examples, c.sway, markWeight)
 	}
 	for i, kind := range c.pins {
 		switch kind {
@@ -102,7 +103,7 @@ func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
 		func() { c.colours.AddEvidence(sum, examples, model, 1-how.texture) },
 		func() { c.texture.AddEvidence(fromTexture, examples, model, how.texture) },
 	)
-	addScaled(sum, fromTexture, 1)
+	plane.AddScaled(sum, fromTexture, 1)
 	return sum
 }
 
@@ -110,7 +111,7 @@ func (c *canvas) evidence(examples *raster.Grid, how learning) *raster.Grid {
 // The boundary's weight is given for a canvas of referencePixels.
 func (c *canvas) settle(start, evidence *raster.Grid, boundary float64, iterations int) (*raster.Grid, error) {
 	boundary *= c.Smooth * c.size() / math.Sqrt(referencePixels)
-	problem := convex.Problem{Weight: scaled(c.ease, boundary), Evidence: evidence.Clone(), DualStep: dualStep * boundary}
+	problem := convex.Problem{Weight: plane.Scaled(c.ease, boundary), Evidence: evidence.Clone(), DualStep: dualStep * boundary}
 	addSway(problem.Evidence, c.sway, swayStrength)
 	pinEvidence(problem.Evidence, c.pins)
 	if c.contour == nil {

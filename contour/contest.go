@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
@@ -104,7 +105,7 @@ func (c *contest) decide() (region.Set, error) {
 	}
 	for k, set := range sets {
 		weight := math.Exp(scores[k] - best)
-		addScaled(votes, set.Indicator(), weight)
+		plane.AddScaled(votes, set.Indicator(), weight)
 		total += weight
 	}
 	return region.Above(votes, float32(total/2)), nil
@@ -132,7 +133,7 @@ func (c *contest) score(inside region.Set) float64 {
 // separation is how well looks alone tell the two sides of an outline apart, from 0 to 1.
 func (c *canvas) separation(inside region.Set) float64 {
 	depth := inside.Depth()
-	likely := logistic(c.evidence(clamped(depth, 1, 1), learning{cells: broadCells, texture: textureShare}), 1)
+	likely := plane.Logistic(c.evidence(plane.Clamped(depth, 1, 1), learning{cells: broadCells, texture: textureShare}), 1)
 	var sums, weights [2]float64
 	for i, d := range depth.Pix {
 		side, z := 0, d/judgedDepth
@@ -156,7 +157,7 @@ func (c *contest) recordingInto(states *[]State) *contest {
 }
 
 func (c *contest) play(r run) (region.Set, error) {
-	prior := scaled(c.hunch, r.hunch*c.hunchWeight)
+	prior := plane.Scaled(c.hunch, r.hunch*c.hunchWeight)
 	for i, barred := range c.barred.In {
 		prior.Pix[i] += float32(c.bias + 2*r.lean)
 		if barred {
@@ -167,7 +168,7 @@ func (c *contest) play(r run) (region.Set, error) {
 	examples := c.grid()
 	for round := range c.rounds {
 		for i, hunch := range c.hunch.Pix {
-			v := within(hunch+float32(r.lean), -1, 1)
+			v := plane.Clamp(hunch+float32(r.lean), -1, 1)
 			switch {
 			case c.barred.In[i]:
 				v = -1
@@ -181,7 +182,7 @@ func (c *contest) play(r run) (region.Set, error) {
 		looks := c.evidence(examples, r.learning)
 		looks = c.conduits.soften(looks, runLooksReach*c.size())
 		evidence := prior.Clone()
-		addScaled(evidence, looks, 1)
+		plane.AddScaled(evidence, looks, 1)
 		if round > 0 && c.urge != nil {
 			c.urge(evidence, inside)
 		}

@@ -8,6 +8,7 @@ import (
 	"image"
 
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/raster"
 )
@@ -40,7 +41,7 @@ func (t *task) swayOf(pins []pin, contrast *raster.Grid, kinds ...pin) (*raster.
 		if len(sources) == 0 {
 			continue
 		}
-		cost, perPixel := contrast.Clone(), float32(1/(swayReach*rootOf(contrast)))
+		cost, perPixel := contrast.Clone(), float32(1/(swayReach*plane.Side(contrast)))
 		for i, z := range cost.Pix {
 			cost.Pix[i] = perPixel + swayEdge*z*z
 		}
@@ -53,7 +54,7 @@ func (t *task) swayOf(pins []pin, contrast *raster.Grid, kinds ...pin) (*raster.
 			sway = raster.NewGrid(cost.W, cost.H)
 		}
 		for i, time := range field.Grid().Pix {
-			sway.Pix[i] += kind.sign() * within(1-time, 0, 1)
+			sway.Pix[i] += kind.sign() * plane.Clamp(1-time, 0, 1)
 		}
 	}
 	return sway, nil
@@ -65,8 +66,8 @@ func addSway(evidence, sway *raster.Grid, strength float64) {
 		return
 	}
 	for i, s := range sway.Pix {
-		if e := evidence.Pix[i]; abs32(e) > convex.Pinned/2 && e*s < 0 {
-			evidence.Pix[i] = within(e, -1, 1)
+		if e := evidence.Pix[i]; plane.Abs(e) > convex.Pinned/2 && e*s < 0 {
+			evidence.Pix[i] = plane.Clamp(e, -1, 1)
 		}
 		evidence.Pix[i] += float32(strength) * s
 	}

@@ -8,6 +8,8 @@ import (
 	"image"
 	"slices"
 
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/raster"
 )
@@ -46,15 +48,15 @@ func (t *task) asCrowd(found int) (*draft, error) {
 func (t *task) spots(least int) []image.Point {
 	f := frameOf(t.bounds, crowdPixels)
 	rim, difference := f.rim().Indices(), raster.NewGrid(f.w, f.h)
-	for _, plane := range t.picture.Window(f.rect, f.w, f.h).Channels {
-		plane = plane.Blur(crowdBlur)
-		ground := medianAt(plane, rim)
-		for i, v := range plane.Pix {
+	for _, channel := range t.picture.Window(f.rect, f.w, f.h).Channels {
+		channel = channel.Blur(crowdBlur)
+		ground := medianAt(channel, rim)
+		for i, v := range channel.Pix {
 			difference.Pix[i] += (v - ground) * (v - ground)
 		}
 	}
-	boldest := quantile(difference.Pix, 0.99, func(int) bool { return true })
-	patches := region.Above(difference, max(spotOverNoise*spotOverNoise*medianAt(difference, rim), spotShare*spotShare*boldest, quietest))
+	boldest := plane.Quantile(difference.Pix, 0.99, func(int) bool { return true })
+	patches := region.Above(difference, max(spotOverNoise*spotOverNoise*medianAt(difference, rim), spotShare*spotShare*boldest, appearance.Quietest))
 	parts, total := patches.Parts(), float64(patches.Count())
 	parts = slices.DeleteFunc(parts, func(p region.Part) bool { return p.Area < minSpotPixels })
 	if len(parts) < least || slices.ContainsFunc(parts, func(p region.Part) bool { return float64(p.Area) > maxSpotShare*total }) {
@@ -75,7 +77,7 @@ func middles(depth *raster.Grid) []image.Point {
 		return image.Rect(0, 0, 1, 1).Add(image.Pt(i%depth.W, i/depth.W)).Inset(-radius)
 	}
 	peaks := slices.DeleteFunc(region.Above(depth, minSpotDepth).Indices(), func(i int) (lower bool) {
-		eachPixel(square(i, 1), depth.W, depth.H, func(j int) { lower = lower || depth.Pix[j] > depth.Pix[i] })
+		plane.EachPixel(square(i, 1), depth.W, depth.H, func(j int) { lower = lower || depth.Pix[j] > depth.Pix[i] })
 		return lower
 	})
 	slices.SortStableFunc(peaks, func(i, j int) int { return cmp.Compare(depth.Pix[j], depth.Pix[i]) })
@@ -84,7 +86,7 @@ func middles(depth *raster.Grid) []image.Point {
 	for _, i := range peaks {
 		if !taken.In[i] {
 			kept = append(kept, square(i, 0).Min)
-			eachPixel(square(i, int(depth.Pix[i])), depth.W, depth.H, func(j int) { taken.In[j] = true })
+			plane.EachPixel(square(i, int(depth.Pix[i])), depth.W, depth.H, func(j int) { taken.In[j] = true })
 		}
 	}
 	return kept

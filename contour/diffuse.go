@@ -3,7 +3,11 @@ package contour
 // Diffusion that stops at edges: weighted least squares, solved along rows and
 // columns in turn (Min et al., Fast global image smoothing, 2014).
 
-import "github.com/finsler/finsler/raster"
+import (
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/plane"
+	"github.com/finsler/finsler/raster"
+)
 
 // Tuned constants of diffusion.
 const (
@@ -18,9 +22,9 @@ type conduits struct{ across, down *raster.Grid }
 func conduitsOf(colour []*raster.Grid) conduits {
 	w, h := colour[0].W, colour[0].H
 	k := conduits{raster.NewGrid(w, h), raster.NewGrid(w, h)}
-	for _, plane := range colour {
+	for _, channel := range colour {
 		for y := range h {
-			row, below, across, down := plane.Row(y), plane.Row(min(y+1, h-1)), k.across.Row(y), k.down.Row(y)
+			row, below, across, down := channel.Row(y), channel.Row(min(y+1, h-1)), k.across.Row(y), k.down.Row(y)
 			for x, v := range row {
 				a, d := row[min(x+1, w-1)]-v, below[x]-v
 				across[x] += a * a
@@ -28,13 +32,13 @@ func conduitsOf(colour []*raster.Grid) conduits {
 			}
 		}
 	}
-	usual := scaled(k.across, 1)
-	addScaled(usual, k.down, 1)
-	overall := mean(usual) + quietest
-	usual = broadBlur(usual, edgeReach)
+	usual := plane.Scaled(k.across, 1)
+	plane.AddScaled(usual, k.down, 1)
+	overall := plane.Mean(usual) + appearance.Quietest
+	usual = plane.BroadBlur(usual, appearance.EdgeReach)
 	for _, g := range []*raster.Grid{k.across, k.down} {
 		for i, step := range g.Pix {
-			z := 1 + conduitFall*step/((1-edgeLocal)*overall+edgeLocal*usual.Pix[i])
+			z := 1 + conduitFall*step/((1-appearance.EdgeLocal)*overall+appearance.EdgeLocal*usual.Pix[i])
 			g.Pix[i] = 1 / (z * z)
 		}
 	}

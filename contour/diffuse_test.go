@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -23,7 +24,7 @@ func TestDiffusedColumnsSolveTheirEquations(t *testing.T) {
 		if i < w*(h-1) {
 			got += strength * links.Pix[i] * (u.Pix[i] - u.Pix[i+w])
 		}
-		if abs32(got-want) > 1e-4 {
+		if plane.Abs(got-want) > 1e-4 {
 			t.Fatalf("pixel %d: %v, want %v", i, got, want)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/internal/parallel"
@@ -35,7 +36,7 @@ func (c *canvas) frontMetric(own *raster.Grid, steepness float64) fastmarch.Metr
 	dx, dy := own.Gradient()
 	strength := c.grid()
 	for i, p := range own.Pix {
-		z, d := c.contrast.Pix[i], sqrt32(dx.Pix[i]*dx.Pix[i]+dy.Pix[i]*dy.Pix[i])
+		z, d := c.contrast.Pix[i], plane.Sqrt(dx.Pix[i]*dx.Pix[i]+dy.Pix[i]*dy.Pix[i])
 		crossing := float32(steepness) * d * d / (d + frontRipple)
 		cost.Pix[i] = frontFlat + crossing + frontForeign*(1-p)*(1-p) + frontEdge*z*z/(1+z*edgeSaturation)
 		strength.Pix[i] = frontDrift * crossing / cost.Pix[i]
@@ -62,7 +63,7 @@ const minDrift = 0.01
 
 // march returns the arrival times of a front, in units that leave out the size of the Wulff shape.
 func (c *canvas) march(metric fastmarch.Metric, sources []fastmarch.Source) (*raster.Grid, error) {
-	metric.Cost = scaled(metric.Cost, c.boundary.Size())
+	metric.Cost = plane.Scaled(metric.Cost, c.boundary.Size())
 	field, err := fastmarch.Solve(c.ctx, metric, sources, fastmarch.Options{FirstOrder: true})
 	if err != nil {
 		return nil, err
@@ -93,7 +94,7 @@ func (c *canvas) withRim(sure []fastmarch.Source, late float64) []fastmarch.Sour
 // race sends fronts from the object and from the background, and returns by how
 // much the first wins each pixel: from 1 at its sources to -1 at the other's.
 func (c *canvas) race(looks *raster.Grid, object, background []fastmarch.Source) (*raster.Grid, error) {
-	likely := logistic(looks.Blur(frontBlur), frontSharp)
+	likely := plane.Logistic(looks.Blur(frontBlur), frontSharp)
 	var toObject, toBackground *raster.Grid
 	var objectErr, backgroundErr error
 	parallel.Do(

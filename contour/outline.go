@@ -5,6 +5,8 @@ import (
 	"image"
 	"slices"
 
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 )
 
@@ -106,12 +108,12 @@ func (c *canvas) overlap(inside region.Set, d *draft) float64 {
 // adrift is the share of a draft's outline that lies on no edge: where the
 // gradient is little more than is usual around it.
 func (t *task) adrift(d *draft) float64 {
-	colour := opponentColours(t.picture.Window(d.rect, d.w, d.h))
-	for k, plane := range colour {
-		colour[k] = plane.Blur(1)
+	colour := appearance.Opponent(t.picture.Window(d.rect, d.w, d.h))
+	for k, channel := range colour {
+		colour[k] = channel.Blur(1)
 	}
-	steps := squaredSteps(colour)
-	usual := adriftLevel * quantile(steps.Pix, 0.5, func(int) bool { return true })
+	steps := appearance.SquaredSteps(colour)
+	usual := adriftLevel * plane.Quantile(steps.Pix, 0.5, func(int) bool { return true })
 	outline, flat := labelled(d.labels).Outline(), 1.0
 	for _, i := range outline {
 		if steps.Pix[i] <= usual {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/internal/parallel"
@@ -75,7 +76,7 @@ func (c *colony) roundOff(coverage, ease *raster.Grid) error {
 		evidence, start, pins := coverage.Crop(window), raster.NewGrid(window.Dx(), window.Dy()), cropPins(c.pins, c.w, window)
 		at := func(j int) int { return (window.Min.Y+j/start.W)*c.w + window.Min.X + j%start.W }
 		for j, share := range evidence.Pix {
-			evidence.Pix[j] = within(share-aloneLevel, -seedCap, aloneCap)
+			evidence.Pix[j] = plane.Clamp(share-aloneLevel, -seedCap, aloneCap)
 			if int(c.owners.Pix[at(j)]) != k+1 {
 				evidence.Pix[j], pins[j] = min(evidence.Pix[j], -neighbourPenalty), free
 			} else if c.inside.In[at(j)] {
@@ -83,7 +84,7 @@ func (c *colony) roundOff(coverage, ease *raster.Grid) error {
 			}
 		}
 		pinEvidence(evidence, pins)
-		problem := convex.Problem{Weight: scaled(ease.Crop(window), boundary), Evidence: evidence, DualStep: dualStep * boundary}
+		problem := convex.Problem{Weight: plane.Scaled(ease.Crop(window), boundary), Evidence: evidence, DualStep: dualStep * boundary}
 		u, err := convex.New(c.boundary, start).Solve(c.ctx, problem, seedIterations)
 		if err != nil {
 			return // only cancelling fails, and the context keeps that

@@ -30,6 +30,20 @@ type Prompt struct {
 	Init []Ring
 	// Seeds has one point in each object. The k-th gets label k.
 	Seeds []r2.Vec
+	// Outline is taken as it is, by the even-odd rule, for marks to correct.
+	Outline []Ring
+	// Marks follow Foreground and Background, in order. Where marks of both
+	// kinds cross, the later one wins.
+	Marks []Mark
+	// Avoid are other objects, whose pixels the result leaves out unless they are marked.
+	Avoid []Object
+}
+
+// Mark is a click, or a stroke through several points.
+type Mark struct {
+	Points []r2.Vec
+	// Background tells a mark off the object from one on it.
+	Background bool
 }
 
 // Limits on a prompt, which bound the time that it can take.

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/plane"
+	"github.com/finsler/finsler/contour/internal/refine"
 	"github.com/finsler/finsler/contour/internal/region"
 )
 
@@ -37,7 +39,7 @@ type pulling struct {
 // it.
 func (c *canvas) pull(inside region.Set, how pulling) (region.Set, error) {
 	size, depth := rootArea(inside), inside.Depth()
-	prior := scaled(clamped(depth, 1/(priorDepth*size), 1), how.hold)
+	prior := plane.Scaled(plane.Clamped(depth, 1/(priorDepth*size), 1), how.hold)
 	reach := float32(max(pullReach*size, 2))
 	for i, d := range depth.Pix {
 		prior.Pix[i] += pullBias
@@ -51,12 +53,12 @@ func (c *canvas) pull(inside region.Set, how pulling) (region.Set, error) {
 		if round > 0 {
 			depth = inside.Depth()
 		}
-		examples := clamped(depth, 1/(trustedDepth*size), 1)
+		examples := plane.Clamped(depth, 1/(trustedDepth*size), 1)
 		looks := c.evidence(examples, learning{cells: how.cells, texture: textureShare})
 		looks = c.conduits.soften(looks, pullLooksReach*size)
-		blendMatte(looks, c.colour, depth, float32(pullMatteClear*size), matting{cell: int(pullMatteCell*size) + 2, clear: float32(pullMatteClear * size), strictness: pullMatteStrictness})
+		refine.BlendMatte(looks, c.colour, depth, float32(pullMatteClear*size), refine.Matting{Cell: int(pullMatteCell*size) + 2, Clear: float32(pullMatteClear * size), Strictness: pullMatteStrictness})
 		evidence := prior.Clone()
-		addScaled(evidence, looks, 1)
+		plane.AddScaled(evidence, looks, 1)
 		u, err := c.settle(inside.Indicator(), evidence, pullBoundary, pullIterations)
 		if err != nil {
 			return inside, err

@@ -6,6 +6,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -14,9 +15,9 @@ func (t *task) review(result *Result, prompt Prompt) error {
 	saysWhere := len(prompt.Through) > 0 || len(prompt.Init) > 0 || !t.marks.objectBounds.Empty() && !t.marks.backgroundBounds.Empty()
 	switch flat := isFlat(t.picture); {
 	case flat && (!saysWhere || len(result.Objects) == 0):
-		return errors.New("found no object: the picture is one flat colour; check that it is the right file, or the right page of a stack")
+		return fmt.Errorf("%w: the picture is one flat colour; check that it is the right file, or the right page of a stack", ErrNoObject)
 	case len(result.Objects) == 0:
-		return errors.New("found no object: nothing stands out from the background there; click on the object, or draw a stroke on it and one beside it")
+		return fmt.Errorf("%w: nothing stands out from the background there; click on the object, or draw a stroke on it and one beside it", ErrNoObject)
 	case flat:
 		result.Notes = append(result.Notes, "the picture is one flat colour, so the outline comes from the prompt alone")
 	case len(t.marks.seeds) > 0:
@@ -52,7 +53,7 @@ func (m *marks) covers(mask *raster.Labels) bool {
 func (m *marks) bareSeeds(mask *raster.Labels) (bare []int) {
 	for k, p := range m.seeds {
 		count := 0
-		eachPixel(image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}.Inset(-1), m.w, m.h, func(i int) {
+		plane.EachPixel(image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}.Inset(-1), m.w, m.h, func(i int) {
 			if int(mask.Pix[i]) == k+1 {
 				count++
 			}
@@ -63,3 +64,6 @@ func (m *marks) bareSeeds(mask *raster.Labels) (bare []int) {
 	}
 	return bare
 }
+
+// ErrNoObject is wrapped by the error for a picture in which nothing was found.
+var ErrNoObject = errors.New("found no object")

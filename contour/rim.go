@@ -4,6 +4,8 @@ import (
 	"image"
 	"slices"
 
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/raster"
@@ -45,7 +47,7 @@ func (t *task) againstRim(window image.Rectangle) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !(variance(c.colour) > quietest) {
+	if !(appearance.Variance(c.colour) > appearance.Quietest) {
 		return c.draftOf(c.pinned(onObject)), nil
 	}
 	walled, err := c.invade(sourcesOn(c.rim(), 0), func(c *canvas) fastmarch.Metric {
@@ -80,15 +82,15 @@ func (c *canvas) strangeness() *raster.Grid {
 	rim := c.rim().Indices()
 	var known [samples][3]float32
 	for k := range known {
-		for ch, plane := range c.colour {
-			known[k][ch] = plane.Pix[rim[k*len(rim)/samples]]
+		for ch, channel := range c.colour {
+			known[k][ch] = channel.Pix[rim[k*len(rim)/samples]]
 		}
 	}
 	strange := c.grid()
 	for i := range strange.Pix {
 		var own [3]float32
-		for ch, plane := range c.colour {
-			own[ch] = plane.Pix[i]
+		for ch, channel := range c.colour {
+			own[ch] = channel.Pix[i]
 		}
 		nearest := [ignored + 1]float32{}
 		for k, other := range &known {
@@ -98,7 +100,7 @@ func (c *canvas) strangeness() *raster.Grid {
 				slices.Sort(nearest[:min(k, ignored)+1])
 			}
 		}
-		strange.Pix[i] = sqrt32(nearest[ignored])
+		strange.Pix[i] = plane.Sqrt(nearest[ignored])
 	}
 	return strange
 }
@@ -106,9 +108,9 @@ func (c *canvas) strangeness() *raster.Grid {
 // standingOut splits values that are 0 or more in two, and maps the low ones
 // towards -1 and the high ones towards 1. share moves the split.
 func standingOut(g *raster.Grid, share float64) *raster.Grid {
-	out, level := raster.NewGrid(g.W, g.H), float32(share)*splitLevel(g)+quietest
+	out, level := raster.NewGrid(g.W, g.H), float32(share)*splitLevel(g)+appearance.Quietest
 	for i, v := range g.Pix {
-		out.Pix[i] = within(v/level-1, -1, 1)
+		out.Pix[i] = plane.Clamp(v/level-1, -1, 1)
 	}
 	return out
 }

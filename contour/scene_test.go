@@ -11,7 +11,7 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
-// figure is a region of the plane.
+// figure is a region of the channel.
 type figure func(x, y float64) bool
 
 func disc(cx, cy, radius float64) figure {

@@ -8,7 +8,9 @@ package contour
 import (
 	"image"
 
+	"github.com/finsler/finsler/contour/internal/appearance"
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/raster"
@@ -58,8 +60,8 @@ func (t *task) fromSeeds() (*draft, error) {
 
 func (t *task) growColony(f frame) (*draft, error) {
 	c := &colony{task: t, frame: f, pins: t.marks.within(f), colour: t.picture.Window(f.rect, f.w, f.h).Channels}
-	for _, plane := range c.colour {
-		c.smooth = append(c.smooth, plane.Blur(seedBlur))
+	for _, channel := range c.colour {
+		c.smooth = append(c.smooth, channel.Blur(seedBlur))
 	}
 	var sources []fastmarch.Source
 	for _, seed := range t.marks.seeds {
@@ -67,7 +69,7 @@ func (t *task) growColony(f frame) (*draft, error) {
 		c.seeds, sources = append(c.seeds, p), append(sources, fastmarch.Source{At: vec(p)})
 		c.pins[p.Y*f.w+p.X] = onObject
 	}
-	contrast := contrastOf(c.smooth)
+	contrast := appearance.Contrast(c.smooth)
 	var err error
 	if c.sway, err = t.swayOf(t.marks.within(f), contrast, onObject, offObject); err != nil {
 		return nil, err
@@ -82,7 +84,7 @@ func (t *task) growColony(f frame) (*draft, error) {
 	}
 	tints := c.seedTints()
 	ground := c.firstGround(arrival, tints)
-	ease := boundaryEase(c.smooth, seedFall, seedEaseFloor, 0)
+	ease := appearance.EdgeWeight(c.smooth, seedFall, seedEaseFloor, 0)
 	for round := range seedRounds {
 		if round > 0 {
 			ground, tints = c.groundBetween(), c.meanTints(tints)
@@ -128,12 +130,12 @@ func (c *colony) shareOut(cost *raster.Grid, sources []fastmarch.Source) (*raste
 func (c *colony) outline(coverage, ease *raster.Grid) error {
 	evidence := raster.NewGrid(c.w, c.h)
 	for i, share := range coverage.Pix {
-		evidence.Pix[i] = within(share-seedLevel, -seedCap, seedCap)
+		evidence.Pix[i] = plane.Clamp(share-seedLevel, -seedCap, seedCap)
 	}
 	start := region.Above(evidence.Blur(1), 0).Indicator()
 	pinEvidence(evidence, c.pins)
 	boundary := seedBoundary * c.Smooth
-	u, err := convex.New(c.boundary, start).Solve(c.ctx, convex.Problem{Weight: scaled(ease, boundary), Evidence: evidence, DualStep: dualStep * boundary}, seedIterations)
+	u, err := convex.New(c.boundary, start).Solve(c.ctx, convex.Problem{Weight: plane.Scaled(ease, boundary), Evidence: evidence, DualStep: dualStep * boundary}, seedIterations)
 	if err != nil {
 		return err
 	}

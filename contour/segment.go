@@ -19,6 +19,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/refine"
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
@@ -80,9 +81,17 @@ type task struct {
 // Segment outlines the object or objects that the prompt points at. It fails,
 // rather than return an empty result, if it finds none.
 func Segment(ctx context.Context, picture *raster.Image, prompt Prompt, options Options) (*Result, error) {
+	prompt = prompt.unordered()
 	t, err := newTask(ctx, picture, prompt, options)
 	if err != nil {
 		return nil, err
+	}
+	if len(prompt.Outline) > 0 {
+		objects := []Object{{Label: 1, Rings: prompt.Outline}}
+		if t.marks.pins == nil {
+			return &Result{Mask: Fill(objects, t.bounds.Dx(), t.bounds.Dy()), Objects: objects}, nil
+		}
+		prompt.Init = prompt.Outline
 	}
 	rough, err := t.draft(prompt)
 	if err != nil {
@@ -92,8 +101,15 @@ func Segment(ctx context.Context, picture *raster.Image, prompt Prompt, options 
 	if err != nil {
 		return nil, err
 	}
+	if len(prompt.Avoid) > 0 {
+		for i, label := range Fill(prompt.Avoid, mask.W, mask.H).Pix {
+			if label != 0 {
+				mask.Pix[i] = 0
+			}
+		}
+	}
 	t.marks.enforce(mask, rough)
-	result := &Result{Mask: mask, Objects: geom.TraceSubpixel(mask, t.subpixelEdge(mask))}
+	result := &Result{Mask: mask, Objects: geom.TraceSubpixel(mask, refine.SubpixelEdge(t.picture, mask))}
 	if err := t.review(result, prompt); err != nil {
 		return nil, err
 	}
@@ -155,8 +171,8 @@ func checkPicture(picture *raster.Image) error {
 	if picture.Alpha != nil {
 		planes = append(planes, picture.Alpha)
 	}
-	for _, plane := range planes {
-		if plane == nil || plane.W < 1 || plane.H < 1 || plane.W != planes[0].W || plane.H != planes[0].H || len(plane.Pix) != plane.W*plane.H {
+	for _, channel := range planes {
+		if channel == nil || channel.W < 1 || channel.H < 1 || channel.W != planes[0].W || channel.H != planes[0].H || len(channel.Pix) != channel.W*channel.H {
 			return errors.New("the picture's channels must be of one size, and not empty")
 		}
 	}

@@ -12,6 +12,8 @@ import (
 
 	"github.com/finsler/finsler/contour/internal/appearance"
 	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/plane"
+	"github.com/finsler/finsler/contour/internal/refine"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
@@ -170,23 +172,23 @@ func cropPins(pins []pin, w int, r image.Rectangle) []pin {
 func (t *task) sharpenTile(l level, tile image.Rectangle, start *raster.Grid, pins []pin, band float64) (*raster.Grid, error) {
 	picture := l.picture.Crop(tile.Add(l.origin))
 	depth := region.Above(start, 0.5).Depth()
-	evidence, examples := scaled(depth, sharpenPrior/band), raster.NewGrid(start.W, start.H)
+	evidence, examples := plane.Scaled(depth, sharpenPrior/band), raster.NewGrid(start.W, start.H)
 	for i, d := range depth.Pix {
 		// Pixels just clear of the band are the best examples of what it holds.
 		z := d / float32(band)
 		examples.Pix[i] = z / (1 + z*z)
 	}
-	colour := opponentColours(picture.Crop(image.Rect(0, 0, start.W, start.H)))
+	colour := appearance.Opponent(picture.Crop(image.Rect(0, 0, start.W, start.H)))
 	model := appearance.Model{Cell: sharpenCell, Global: sharpenGlobal, Floor: shadeFloor}
 	appearance.NewPalette(colour, sharpenShades, sharpenSpread).AddEvidence(evidence, examples, model, 1)
-	blendMatte(evidence, picture.Channels, depth, float32(band), matting{cell: sharpenMatteCell, clear: sharpenMatteClear, strictness: 1, ramp: 1})
+	refine.BlendMatte(evidence, picture.Channels, depth, float32(band), refine.Matting{Cell: sharpenMatteCell, Clear: sharpenMatteClear, Strictness: 1, Ramp: 1})
 	for i, d := range depth.Pix {
-		if abs32(d) > float32(band) {
-			evidence.Pix[i] = d / abs32(d) * convex.Pinned
+		if plane.Abs(d) > float32(band) {
+			evidence.Pix[i] = d / plane.Abs(d) * convex.Pinned
 		}
 	}
 	pinEvidence(evidence, pins)
 	boundary := sharpenBoundary * t.Smooth
-	weight := scaled(boundaryEase(colour, sharpenFall, sharpenEaseFloor, sharpenEdgeSpread), boundary)
+	weight := plane.Scaled(appearance.EdgeWeight(colour, sharpenFall, sharpenEaseFloor, sharpenEdgeSpread), boundary)
 	return convex.New(t.boundary, start).Solve(t.ctx, convex.Problem{Weight: weight, Evidence: evidence, DualStep: dualStep * boundary}, sharpenIterations)
 }

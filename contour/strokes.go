@@ -4,6 +4,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/raster"
 )
@@ -132,7 +133,7 @@ func (c *canvas) strokeLead(object region.Set) (*raster.Grid, error) {
 	rim := c.rim()
 	from, against := sourcesOn(object, 0), c.withRim(sourcesOn(c.pinned(offObject, transparent), 0), strokeRimStart)
 	how := learning{cells: broadCells, texture: textureShare}
-	return c.race(c.evidence(scaled(rim.Indicator(), -strokeRimWeight), how), from, against)
+	return c.race(c.evidence(plane.Scaled(rim.Indicator(), -strokeRimWeight), how), from, against)
 }
 
 // dropUnmarked removes the parts that hold no object mark.

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/geom"
@@ -84,7 +85,7 @@ func (c *canvas) followBoundary(guess region.Set, stops []r2.Vec) (region.Set, e
 func (c *canvas) looksOfSides(inside region.Set, stops []r2.Vec) *raster.Grid {
 	examples, size := inside.Depth(), rootArea(inside)
 	for i, d := range c.distanceFrom(stops).Pix {
-		examples.Pix[i] = within(examples.Pix[i]/(float32(trustedDepth*size)+clickCone*d), -1, 1)
+		examples.Pix[i] = plane.Clamp(examples.Pix[i]/(float32(trustedDepth*size)+clickCone*d), -1, 1)
 	}
 	looks := c.evidence(examples, learning{cells: throughCells, texture: textureShare})
 	levelAt(looks, stops, levelReach*size)
@@ -100,7 +101,7 @@ func (c *canvas) distanceFrom(points []r2.Vec) *raster.Grid {
 	}
 	distance := at.Depth()
 	for i, d := range distance.Pix {
-		distance.Pix[i] = abs32(d)
+		distance.Pix[i] = plane.Abs(d)
 	}
 	return distance
 }
@@ -123,7 +124,7 @@ func levelAt(looks *raster.Grid, stops []r2.Vec, reach float64) {
 		}
 		return sum / total
 	})
-	addScaled(looks, shift.Resize(looks.W, looks.H), -1)
+	plane.AddScaled(looks, shift.Resize(looks.W, looks.H), -1)
 }
 
 // spline rounds a polygon through its own corners (Dyn, Levin and Gregory's four-point scheme).
@@ -181,15 +182,15 @@ func (c *canvas) enclosed(path []r2.Vec) region.Set {
 
 // boundaryMetric is cheap along edges that have object-like ground on their right.
 func (c *canvas) boundaryMetric(looks *raster.Grid) fastmarch.Metric {
-	likely := logistic(looks.Blur(throughBlur), throughSharp)
+	likely := plane.Logistic(looks.Blur(throughBlur), throughSharp)
 	dx, dy := likely.Gradient()
-	if mean(c.contrast) > 0 { // with no edge at all to follow, the rim would draw every path
+	if plane.Mean(c.contrast) > 0 { // with no edge at all to follow, the rim would draw every path
 		c.addPictureEdge(likely, dx, dy)
 	}
 	cost, share := c.grid(), c.grid()
 	for i, contrast := range c.contrast.Pix {
 		dx.Pix[i], dy.Pix[i] = dy.Pix[i], -dx.Pix[i]
-		change := sqrt32(dx.Pix[i]*dx.Pix[i] + dy.Pix[i]*dy.Pix[i])
+		change := plane.Sqrt(dx.Pix[i]*dx.Pix[i] + dy.Pix[i]*dy.Pix[i])
 		z := 1 + throughChange*change + throughEdge*contrast + throughBoth*change*contrast
 		cost.Pix[i], share.Pix[i] = 1/z, throughDrift*change/(change+faintestChange)
 	}

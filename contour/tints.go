@@ -5,6 +5,8 @@ package contour
 import (
 	"math"
 
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -22,23 +24,23 @@ type tint [3]float32
 // firstGround estimates the background from the pixels that the fronts reach
 // late, above all those near the usual colour of such pixels.
 func (c *colony) firstGround(arrival *raster.Grid, tints []tint) []*raster.Grid {
-	late := quantile(arrival.Pix, 0.5, func(int) bool { return true })
+	late := plane.Quantile(arrival.Pix, 0.5, func(int) bool { return true })
 	var usual tint
-	for ch, plane := range c.smooth {
-		usual[ch] = quantile(plane.Pix, 0.5, func(i int) bool { return arrival.Pix[i] >= late })
+	for ch, channel := range c.smooth {
+		usual[ch] = plane.Quantile(channel.Pix, 0.5, func(i int) bool { return arrival.Pix[i] >= late })
 	}
 	weight := raster.NewGrid(c.w, c.h)
 	for i, time := range arrival.Pix {
-		share := c.tintAt(i).apart(usual) / (tints[c.owners.Pix[i]-1].apart(usual) + quietest)
-		z, lateness := 1+strangeFall*share, within(time/(late+quietest), 0, 1)
+		share := c.tintAt(i).apart(usual) / (tints[c.owners.Pix[i]-1].apart(usual) + appearance.Quietest)
+		z, lateness := 1+strangeFall*share, plane.Clamp(time/(late+appearance.Quietest), 0, 1)
 		weight.Pix[i] = lateness * lateness / (z * z)
 	}
-	return c.spread(weight, firstGroundReach*rootOf(weight))
+	return c.spread(weight, firstGroundReach*plane.Side(weight))
 }
 
 // groundBetween estimates the background from the pixels clear of the objects.
 func (c *colony) groundBetween() []*raster.Grid {
-	weight := clamped(c.inside.Depth(), -1/max(groundClearance*c.radius(), 1), 1)
+	weight := plane.Clamped(c.inside.Depth(), -1/max(groundClearance*c.radius(), 1), 1)
 	for i, w := range weight.Pix {
 		weight.Pix[i] = max(w, 0) * w * w
 	}
@@ -54,14 +56,14 @@ func (c *colony) radius() float64 {
 // weight nearby, that of the whole frame takes over.
 func (c *colony) spread(weight *raster.Grid, sigma float64) []*raster.Grid {
 	const faint = 1e-3
-	total := broadBlur(weight, sigma)
+	total := plane.BroadBlur(weight, sigma)
 	var ground []*raster.Grid
-	for _, plane := range c.smooth {
-		weighted := plane.Clone()
+	for _, channel := range c.smooth {
+		weighted := channel.Clone()
 		for i, w := range weight.Pix {
 			weighted.Pix[i] *= w
 		}
-		overall, sum := mean(weighted)/(mean(weight)+quietest), broadBlur(weighted, sigma)
+		overall, sum := plane.Mean(weighted)/(plane.Mean(weight)+appearance.Quietest), plane.BroadBlur(weighted, sigma)
 		for i, w := range total.Pix {
 			sum.Pix[i] = (sum.Pix[i] + faint*overall) / (w + faint)
 		}
@@ -77,8 +79,8 @@ func (t tint) apart(other tint) float32 {
 }
 
 func (c *colony) tintAt(i int) (t tint) {
-	for ch, plane := range c.smooth {
-		t[ch] = plane.Pix[i]
+	for ch, channel := range c.smooth {
+		t[ch] = channel.Pix[i]
 	}
 	return t
 }
@@ -97,8 +99,8 @@ func (c *colony) meanTints(earlier []tint) []tint {
 	for i, in := range c.inside.In {
 		if k := c.owners.Pix[i] - 1; in {
 			counts[k]++
-			for ch, plane := range c.smooth {
-				sums[k][ch] += float64(plane.Pix[i])
+			for ch, channel := range c.smooth {
+				sums[k][ch] += float64(channel.Pix[i])
 			}
 		}
 	}
@@ -116,14 +118,14 @@ func (c *colony) coverage(ground []*raster.Grid, tints []tint) *raster.Grid {
 	coverage := raster.NewGrid(c.w, c.h)
 	for i, owner := range c.owners.Pix {
 		var along, full, own float32
-		for ch, plane := range c.colour {
-			step, seen := tints[owner-1][ch]-ground[ch].Pix[i], plane.Pix[i]-ground[ch].Pix[i]
+		for ch, channel := range c.colour {
+			step, seen := tints[owner-1][ch]-ground[ch].Pix[i], channel.Pix[i]-ground[ch].Pix[i]
 			along, full, own = along+step*seen, full+step*step, own+seen*seen
 		}
-		full += quietest
+		full += appearance.Quietest
 		share := along / full
 		// A colour off that line is some other thing.
-		coverage.Pix[i] = share - offLinePenalty*sqrt32(max(own/full-share*share, 0))
+		coverage.Pix[i] = share - offLinePenalty*plane.Sqrt(max(own/full-share*share, 0))
 	}
 	addSway(coverage, c.sway, 2)
 	return coverage

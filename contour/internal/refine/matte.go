@@ -1,4 +1,4 @@
-package contour
+package refine
 
 // A pixel on a soft edge mixes the colours of its two sides, and a histogram
 // cannot say how much of each. Where both sides are plain, the mixture can: the
@@ -8,6 +8,8 @@ import (
 	"image"
 	"math"
 
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -29,8 +31,8 @@ type colourMoments struct {
 
 func (m *colourMoments) add(colour []*raster.Grid, i int, depth float64) {
 	m.count, m.depth, m.depthSquares = m.count+1, m.depth+depth, m.depthSquares+depth*depth
-	for k, plane := range colour {
-		v := float64(plane.Pix[i])
+	for k, channel := range colour {
+		v := float64(channel.Pix[i])
 		m.sum[k] += v
 		m.squares += v * v
 		m.trend[k] += v * depth
@@ -76,7 +78,7 @@ func newMixture(inner, outer *colourMoments) mixture {
 		m.direction[k] = inner.sum[k]/inner.count - m.base[k]
 		contrast += m.direction[k] * m.direction[k]
 	}
-	if !(contrast > quietest) {
+	if !(contrast > appearance.Quietest) {
 		return mixture{}
 	}
 	for k := range m.direction {
@@ -90,8 +92,8 @@ func newMixture(inner, outer *colourMoments) mixture {
 // share is how much of pixel i's colour is the object's.
 func (m *mixture) share(colour []*raster.Grid, i int) float64 {
 	share := 0.0
-	for k, plane := range colour {
-		share += m.direction[k] * (float64(plane.Pix[i]) - m.base[k])
+	for k, channel := range colour {
+		share += m.direction[k] * (float64(channel.Pix[i]) - m.base[k])
 	}
 	return share
 }
@@ -100,41 +102,41 @@ func (m *mixture) share(colour []*raster.Grid, i int) float64 {
 // in units of the squared contrast.
 func (m *mixture) residue(colour []*raster.Grid, i int, share float64) float64 {
 	share, residue := min(max(share, 0), 1), 0.0
-	for k, plane := range colour {
-		d := float64(plane.Pix[i]) - m.base[k] - share*m.direction[k]*m.contrast
+	for k, channel := range colour {
+		d := float64(channel.Pix[i]) - m.base[k] - share*m.direction[k]*m.contrast
 		residue += d * d
 	}
 	return residue / m.contrast
 }
 
 // matting says how a mixture is measured.
-type matting struct {
-	// cell is the side of the squares that share one mixture, which is taken from
+type Matting struct {
+	// Cell is the side of the squares that share one mixture, which is taken from
 	// the square and its eight neighbours, leaving out what is within clear of the outline.
-	cell  int
-	clear float32
-	// strictness is the power that the trust is raised to.
-	strictness float64
-	// ramp is 1 if a steady change with depth is the edge's own blur, and 0 if it counts as variation.
-	ramp float32
+	Cell  int
+	Clear float32
+	// Strictness is the power that the trust is raised to.
+	Strictness float64
+	// Ramp is 1 if a steady change with depth is the edge's own blur, and 0 if it counts as variation.
+	Ramp float32
 }
 
 // minTrust is the trust below which a mixture is not worth applying.
 const minTrust = 0.02
 
-// blendMatte replaces the evidence within band of an outline by that of the
+// BlendMatte replaces the evidence within band of an outline by that of the
 // mixture, as far as the mixture can be trusted.
-func blendMatte(evidence *raster.Grid, colour []*raster.Grid, depth *raster.Grid, band float32, how matting) {
-	columns, rows := (depth.W+how.cell-1)/how.cell, (depth.H+how.cell-1)/how.cell
+func BlendMatte(evidence *raster.Grid, colour []*raster.Grid, depth *raster.Grid, band float32, how Matting) {
+	columns, rows := (depth.W+how.Cell-1)/how.Cell, (depth.H+how.Cell-1)/how.Cell
 	sides, inBand := make([][2]colourMoments, columns*rows), make([]bool, columns*rows)
 	for y := range depth.H {
 		for x, d := range depth.Row(y) {
-			cell, away := y/how.cell*columns+x/how.cell, abs32(d)
+			cell, away := y/how.Cell*columns+x/how.Cell, plane.Abs(d)
 			inBand[cell] = inBand[cell] || away <= band
-			if side := &sides[cell]; away > how.clear && away < float32(2*how.cell) && d > 0 {
-				side[0].add(colour, y*depth.W+x, float64(how.ramp*d))
-			} else if away > how.clear && away < float32(2*how.cell) {
-				side[1].add(colour, y*depth.W+x, float64(how.ramp*d))
+			if side := &sides[cell]; away > how.Clear && away < float32(2*how.Cell) && d > 0 {
+				side[0].add(colour, y*depth.W+x, float64(how.Ramp*d))
+			} else if away > how.Clear && away < float32(2*how.Cell) {
+				side[1].add(colour, y*depth.W+x, float64(how.Ramp*d))
 			}
 		}
 	}
@@ -144,33 +146,24 @@ func blendMatte(evidence *raster.Grid, colour []*raster.Grid, depth *raster.Grid
 		}
 		square := image.Rect(0, 0, 1, 1).Add(image.Pt(cell%columns, cell/columns))
 		var inner, outer colourMoments
-		eachPixel(square.Inset(-1), columns, rows, func(i int) {
+		plane.EachPixel(square.Inset(-1), columns, rows, func(i int) {
 			inner.merge(&sides[i][0])
 			outer.merge(&sides[i][1])
 		})
 		mix := newMixture(&inner, &outer)
-		trust := float32(math.Pow(mix.trust, how.strictness))
+		trust := float32(math.Pow(mix.trust, how.Strictness))
 		if trust < minTrust {
 			continue
 		}
-		eachPixel(image.Rectangle{Min: square.Min.Mul(how.cell), Max: square.Max.Mul(how.cell)}, depth.W, depth.H, func(i int) {
-			if abs32(depth.Pix[i]) > band {
+		plane.EachPixel(image.Rectangle{Min: square.Min.Mul(how.Cell), Max: square.Max.Mul(how.Cell)}, depth.W, depth.H, func(i int) {
+			if plane.Abs(depth.Pix[i]) > band {
 				return
 			}
 			share := mix.share(colour, i)
-			own := matteGain * within(float32(share)-0.5, -0.5, 0.5)
+			own := matteGain * plane.Clamp(float32(share)-0.5, -0.5, 0.5)
 			// A colour that no mixture gives belongs to some third thing.
 			weight := trust / float32(1+thirdColourFall*mix.residue(colour, i, share))
 			evidence.Pix[i] += weight * (own - evidence.Pix[i])
 		})
-	}
-}
-
-// eachPixel visits the index of each pixel of a w by h grid that lies in r.
-func eachPixel(r image.Rectangle, w, h int, visit func(i int)) {
-	for y := max(r.Min.Y, 0); y < min(r.Max.Y, h); y++ {
-		for x := max(r.Min.X, 0); x < min(r.Max.X, w); x++ {
-			visit(y*w + x)
-		}
 	}
 }

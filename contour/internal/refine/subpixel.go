@@ -1,4 +1,4 @@
-package contour
+package refine
 
 import (
 	"image"
@@ -9,18 +9,18 @@ import (
 // edgeRadius is how far round a crack its two colours are gathered.
 const edgeRadius = 3
 
-// subpixelEdge places each vertex where the colour is half way between its two
+// SubpixelEdge places each vertex where the colour is half way between its two
 // sides. Where they differ too little for that, it follows the smoothed mask.
-func (t *task) subpixelEdge(mask *raster.Labels) func(in, out image.Point) float64 {
+func SubpixelEdge(picture *raster.Image, mask *raster.Labels) func(in, out image.Point) float64 {
 	return func(in, out image.Point) float64 {
 		label := mask.At(in.X, in.Y)
 		smooth := smoothEdge(smoothShare(mask, in, label), smoothShare(mask, out, label))
 		if mask.At(out.X, out.Y) != 0 {
 			return 0.5 // both objects must give the same answer
 		}
-		inner, outer := t.sideColours(mask, in, label)
+		inner, outer := sideColours(picture, mask, in, label)
 		mix := newMixture(&inner, &outer)
-		shareIn, shareOut := mix.share(t.picture.Channels, in.Y*mask.W+in.X), mix.share(t.picture.Channels, out.Y*mask.W+out.X)
+		shareIn, shareOut := mix.share(picture.Channels, in.Y*mask.W+in.X), mix.share(picture.Channels, out.Y*mask.W+out.X)
 		if !(shareIn > shareOut) {
 			return smooth
 		}
@@ -66,8 +66,8 @@ func smoothShare(mask *raster.Labels, p image.Point, label uint16) float64 {
 
 // sideColours gathers the colours near p of the labelled object and of the
 // background, leaving out the mixed pixels on their border.
-func (t *task) sideColours(mask *raster.Labels, p image.Point, label uint16) (inner, outer colourMoments) {
-	near := image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}.Inset(-edgeRadius).Intersect(t.bounds)
+func sideColours(picture *raster.Image, mask *raster.Labels, p image.Point, label uint16) (inner, outer colourMoments) {
+	near := image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}.Inset(-edgeRadius).Intersect(image.Rect(0, 0, mask.W, mask.H))
 	for y := near.Min.Y; y < near.Max.Y; y++ {
 		above, row, below := mask.Row(max(y-1, 0)), mask.Row(y), mask.Row(min(y+1, mask.H-1))
 		for x := near.Min.X; x < near.Max.X; x++ {
@@ -79,7 +79,7 @@ func (t *task) sideColours(mask *raster.Labels, p image.Point, label uint16) (in
 			if l == label {
 				side = &inner
 			}
-			side.add(t.picture.Channels, y*mask.W+x, 0)
+			side.add(picture.Channels, y*mask.W+x, 0)
 		}
 	}
 	return inner, outer
