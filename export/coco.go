@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/result"
 )
 
@@ -137,7 +138,7 @@ func polygonAnnotation(ids cocoIDs, o geom.Object) cocoAnnotation[cocoPolygons] 
 		cocoIDs: ids,
 		Area:    result.Round(o.Area()),
 		BBox:    [4]float64{box.Min.X, box.Min.Y, result.Round(box.Size().X), result.Round(box.Size().Y)},
-		Shape: result.Map(o.Rings, func(r geom.Ring) (flat []float64) {
+		Shape: xslices.Map(o.Rings, func(r geom.Ring) (flat []float64) {
 			for _, p := range r.Points {
 				flat = append(flat, p.X, p.Y)
 			}

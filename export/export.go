@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/result"
 )
@@ -42,8 +43,8 @@ func (opt Options) polygons(o geom.Object) geom.Object {
 }
 
 func moved(o geom.Object, move func(r2.Vec) r2.Vec) geom.Object {
-	o.Rings = result.Map(o.Rings, func(r geom.Ring) geom.Ring {
-		return geom.Ring{Hole: r.Hole, Points: result.Map(r.Points, move)}
+	o.Rings = xslices.Map(o.Rings, func(r geom.Ring) geom.Ring {
+		return geom.Ring{Hole: r.Hole, Points: xslices.Map(r.Points, move)}
 	})
 	return o
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/result"
 )
 
@@ -52,7 +53,7 @@ var classColour = [3]int{255, 200, 0}
 // GeoJSON writes a FeatureCollection of annotations, as QuPath reads them.
 func GeoJSON(w io.Writer, d *result.Document, opt Options) error {
 	names := columns(d.Settings.Powers)
-	features := result.Map(d.Objects, func(o result.Object) feature {
+	features := xslices.Map(d.Objects, func(o result.Object) feature {
 		about := properties{ObjectType: "annotation", Name: fmt.Sprintf("%s %d", opt.class(), o.Label), Measurements: map[string]float64{"label": float64(o.Label)}}
 		if opt.Class != "" {
 			about.Classification = &classification{opt.Class, classColour}
@@ -66,8 +67,8 @@ func GeoJSON(w io.Writer, d *result.Document, opt Options) error {
 }
 
 func newGeometry(o geom.Object) geometry {
-	all := multiPolygon(result.Map(parts(o), func(part geom.Object) polygon {
-		return result.Map(part.Rings, func(r geom.Ring) []result.Point {
+	all := multiPolygon(xslices.Map(parts(o), func(part geom.Object) polygon {
+		return xslices.Map(part.Rings, func(r geom.Ring) []result.Point {
 			points := result.NewPoints(r.Points)
 			return append(points, points[0])
 		})

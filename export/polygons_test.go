@@ -13,13 +13,13 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/geom"
-	"github.com/finsler/finsler/internal/centerjson"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/result"
 )
 
 func document(objects []geom.Object, w, h int) *result.Document {
-	return &result.Document{Image: result.Image{Width: w, Height: h}, Objects: result.Map(objects, result.NewObject)}
+	return &result.Document{Image: result.Image{Width: w, Height: h}, Objects: xslices.Map(objects, result.NewObject)}
 }
 
 func decodeJSON[T any](t *testing.T, write func(io.Writer) error) (value T) {
@@ -225,7 +225,7 @@ func TestTable(t *testing.T) {
 	hole := rectangle(1, 1, 3, 3)
 	hole.Hole = true
 	d := document([]geom.Object{{Label: 4, Rings: []geom.Ring{rectangle(0, 0, 10, 4), hole}}}, 20, 20)
-	d.Objects[0].Centers = []centerjson.Center{{X: 1.23456, Y: 2}, {X: -0.0001, Y: 4}}
+	d.Objects[0].Centers = []result.Center{{X: 1.23456, Y: 2}, {X: -0.0001, Y: 4}}
 	var out strings.Builder
 	table := NewTable(&out, []float64{1.5})
 	must(t, table.Add("=1+1.png", "a,b", d))

@@ -8,11 +8,11 @@ import (
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/geom"
-	"github.com/finsler/finsler/internal/centerjson"
 	"github.com/finsler/finsler/internal/imagecenter"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/result"
 )
 
@@ -22,6 +22,9 @@ func (r *Result) CenterOptions() CenterOptions { return r.Request.Centers.over(r
 // WithCenters returns a copy of r with centres, found without segmenting again.
 // What change leaves zero is as in r's request.
 func (r *Result) WithCenters(ctx context.Context, change CenterOptions) (*Result, error) {
+	if err := change.check(); err != nil {
+		return nil, err
+	}
 	out := *r
 	out.Request.Centers = change.over(r.Request.Centers)
 	opt := out.CenterOptions()
@@ -73,14 +76,14 @@ func (r *Result) Document() *result.Document {
 	d := &result.Document{
 		Format:   result.Format,
 		Image:    result.Image{Path: r.Request.Image, Width: r.Mask.W, Height: r.Mask.H, Page: r.Request.Read.Page},
-		Wulff:    centerjson.NewWulff(*opt.Shape),
+		Wulff:    result.NewWulff(*opt.Shape),
 		Prompts:  r.prompts,
 		Settings: result.Settings{Wulff: r.shape.String(), Smooth: r.smooth, Powers: opt.Powers, Centers: string(opt.Metric), Simplify: r.simplified},
 		Notes:    r.remarks,
-		Objects:  result.Map(r.Objects, result.NewObject),
+		Objects:  xslices.Map(r.Objects, result.NewObject),
 	}
 	for k, centers := range r.Centers {
-		d.Objects[k].Centers = centerjson.NewCenters(centers)
+		d.Objects[k].Centers = result.NewCenters(centers)
 	}
 	return d
 }

@@ -2,9 +2,7 @@ package pipeline
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,9 +12,11 @@ import (
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/imagefile"
-	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/folder"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pointfile"
 	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/samples"
@@ -39,13 +39,12 @@ type Input struct {
 	given  *outline.File // OutlineFile
 }
 
-// Load reads a request's files side by side. If picture is not nil, it stands
-// for the file req.Image.
-func Load(req Request, picture *imagefile.Picture) (*Input, error) {
+// Load reads a request's files side by side.
+func Load(req Request) (*Input, error) {
 	if err := req.Check(); err != nil {
 		return nil, err
 	}
-	in := &Input{Request: req, Picture: picture, Prompt: contour.Prompt{
+	in := &Input{Request: req, Picture: req.Picture, Prompt: contour.Prompt{
 		Foreground: req.Foreground, Background: req.Background, Box: req.Box, Through: req.Through,
 	}}
 	var rough *outline.File
@@ -53,8 +52,9 @@ func Load(req Request, picture *imagefile.Picture) (*Input, error) {
 	var marks *imagefile.Scribbles
 	var errs [5]error
 	parallel.Do(func() {
-		if picture == nil {
-			errs[0] = in.readPicture()
+		if req.Picture == nil {
+			in.Picture, errs[0] = Open(req.Image, req.Read)
+			in.onDisk = folder.IsFile(req.Image) && req.Read.Page <= 1
 		}
 	}, func() {
 		if req.InitFile != "" {
@@ -70,7 +70,7 @@ func Load(req Request, picture *imagefile.Picture) (*Input, error) {
 			marks, errs[4] = imagefile.OpenScribbles(req.ScribblesFile, in.promptOptions())
 		}
 	})
-	if err := cmp.Or(errs[:]...); err != nil {
+	if err := cmp.Or(errs[0], inFile(req.InitFile, errs[1]), inFile(req.OutlineFile, errs[2]), inFile(req.SeedsFile, errs[3]), inFile(req.ScribblesFile, errs[4])); err != nil {
 		return nil, err
 	}
 	in.Notes = slices.Concat(in.Picture.Notes, seeds.Notes)
@@ -79,7 +79,7 @@ func Load(req Request, picture *imagefile.Picture) (*Input, error) {
 	if marks != nil {
 		in.Prompt.Scribbles, err = marks.Labels(in.Picture.Image)
 	}
-	if err = cmp.Or(err, in.setInit(rough)); err != nil {
+	if err = cmp.Or(inFile(req.ScribblesFile, err), in.setInit(rough)); err != nil {
 		return nil, err
 	}
 	return in, nil
@@ -90,36 +90,29 @@ func (in *Input) promptOptions() imagefile.Options {
 	return imagefile.Options{MaxPixels: in.Request.Read.MaxPixels}
 }
 
-func (in *Input) readPicture() (err error) {
-	path := in.Request.Image
+// Open reads the picture at path, or a built-in photograph such as "sample:coins".
+func Open(path string, opt imagefile.Options) (picture *imagefile.Picture, err error) {
 	if sample, ok := findSample(path); ok {
-		in.Picture, err = imagefile.Decode(path, sample.Bytes(), in.Request.Read)
-		return err
+		picture, err = imagefile.Decode(path, sample.Bytes(), opt)
+	} else {
+		picture, err = imagefile.Read(path, opt)
 	}
-	in.onDisk = isFile(path) && in.Request.Read.Page <= 1
-	in.Picture, err = imagefile.Read(path, in.Request.Read)
-	return err
+	return picture, inFile(path, err)
 }
 
 func findSample(path string) (samples.Sample, bool) {
 	name, ok := strings.CutPrefix(path, SamplePrefix)
-	if !ok || isFile(path) {
+	if !ok || folder.IsFile(path) {
 		return samples.Sample{}, false
 	}
 	return samples.Find(name)
-}
-
-// isFile reports whether path is a regular file, which can be read twice.
-func isFile(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular() && filepath.Dir(path) != "/dev" && filepath.Dir(path) != "/dev/fd"
 }
 
 func (in *Input) setInit(rough *outline.File) error {
 	if points := in.Request.Init; len(points) > 0 {
 		ring, err := outline.Join(points)
 		if err != nil {
-			return fmt.Errorf("--init: %w", err)
+			return badRequest("--init: %v", err)
 		}
 		in.Prompt.Init = []geom.Ring{ring}
 	}
@@ -136,9 +129,10 @@ func (in *Input) setInit(rough *outline.File) error {
 func (in *Input) outlinesOf(file *outline.File) ([]geom.Object, error) {
 	in.Notes = append(in.Notes, file.Notes...)
 	if err := file.CheckSize(in.Picture.Image.Size()); err != nil {
-		return nil, err
+		return nil, inFile(file.Path, err)
 	}
-	return file.Outlines()
+	objects, err := file.Outlines()
+	return objects, inFile(file.Path, err)
 }
 
 // Reopen returns req with its Image, if that is a result file, replaced by the
@@ -146,21 +140,21 @@ func (in *Input) outlinesOf(file *outline.File) ([]geom.Object, error) {
 // for from the current folder, then from the result's.
 func Reopen(req Request) (Request, error) {
 	path := req.Image
-	if !sniff(path, result.Is) {
+	if !folder.Sniff(path, result.Is) {
 		return req, nil
 	}
 	if req.OutlineFile != "" {
-		return req, input.Named(path, errors.New("this is a result, which has its own outline; give the picture with --outline"))
+		return req, fileErrorf(path, "this is a result, which has its own outline; give the picture with --outline")
 	}
 	file, err := outline.Open(path, req.Read)
 	if err != nil {
-		return req, err
+		return req, inFile(path, err)
 	}
 	picture := file.Result.Image
 	req.OutlineFile, req.Read.Page = path, cmp.Or(req.Read.Page, picture.Page)
 	var found bool
 	if req.Image, found = locate(picture.Path, path); !found {
-		return req, input.Named(path, fmt.Errorf("its picture %q is not here or beside it; run segment IMAGE --outline %s", picture.Path, Quote(path)))
+		return req, fileErrorf(path, "its picture %q is not here or beside it; run segment IMAGE --outline %s", picture.Path, syntax.Quote(path))
 	}
 	return req, nil
 }
@@ -170,9 +164,9 @@ func locate(name, resultPath string) (path string, found bool) {
 	if _, ok := findSample(name); ok {
 		return name, true
 	}
-	folder := filepath.Dir(resultPath)
-	for _, path := range []string{name, filepath.Join(folder, name), filepath.Join(folder, filepath.Base(name))} {
-		if isFile(path) {
+	beside := filepath.Dir(resultPath)
+	for _, path := range []string{name, filepath.Join(beside, name), filepath.Join(beside, filepath.Base(name))} {
+		if folder.IsFile(path) {
 			return path, true
 		}
 	}
@@ -183,7 +177,7 @@ func locate(name, resultPath string) (path string, found bool) {
 func (in *Input) recordPrompts() result.Prompts {
 	p := in.Prompt
 	record := result.Prompts{
-		Foreground: result.Map(p.Foreground, result.NewPoints), Background: result.Map(p.Background, result.NewPoints),
+		Foreground: xslices.Map(p.Foreground, result.NewPoints), Background: xslices.Map(p.Background, result.NewPoints),
 		Scribbles: in.Request.ScribblesFile, Outline: in.Request.OutlineFile,
 		Through: result.NewPoints(p.Through), Init: result.NewRings(p.Init), Seeds: result.NewPoints(p.Seeds),
 	}
@@ -196,7 +190,7 @@ func (in *Input) recordPrompts() result.Prompts {
 // restorePrompts is the inverse of recordPrompts, so that they can be drawn.
 func (in *Input) restorePrompts(record result.Prompts) {
 	in.Prompt = contour.Prompt{
-		Foreground: result.Map(record.Foreground, result.Vecs), Background: result.Map(record.Background, result.Vecs),
+		Foreground: xslices.Map(record.Foreground, result.Vecs), Background: xslices.Map(record.Background, result.Vecs),
 		Through: result.Vecs(record.Through), Init: result.ContourRings(record.Init), Seeds: result.Vecs(record.Seeds),
 	}
 	if b := record.Box; len(b) > 0 {

@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -30,14 +31,14 @@ func circleRequest(t *testing.T) Request {
 	var points strings.Builder
 	for k := range 360 {
 		sin, cos := math.Sincos(float64(k) * math.Pi / 180)
-		points.WriteString(FormatNumbers(200+50*cos, 100+50*sin) + "\n")
+		points.WriteString(syntax.FormatNumbers(200+50*cos, 100+50*sin) + "\n")
 	}
 	must(t, os.WriteFile("circle.csv", []byte(points.String()), 0o666))
 	return Request{Image: SamplePrefix + "coins", OutlineFile: "circle.csv"}
 }
 
 func TestWithCentersLeavesTheOriginal(t *testing.T) {
-	plain, err := Run(t.Context(), circleRequest(t), nil, nil)
+	plain, err := Run(t.Context(), circleRequest(t))
 	must(t, err)
 	drift, err := wulff.Parse("randers:drift=0.5")
 	must(t, err)
@@ -64,7 +65,7 @@ func TestCutoutKeepsSixteenBits(t *testing.T) {
 	must(t, png.Encode(&file, deep))
 	req.Image = "deep.png"
 	must(t, os.WriteFile(req.Image, file.Bytes(), 0o666))
-	found, err := Run(t.Context(), req, nil, nil)
+	found, err := Run(t.Context(), req)
 	must(t, err)
 	file.Reset()
 	must(t, found.Write(t.Context(), &file, Cutout, Options{}))
@@ -81,7 +82,7 @@ func TestCutoutKeepsSixteenBits(t *testing.T) {
 func TestRunIsCancellable(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Run(ctx, Request{Image: SamplePrefix + "coins"}, nil, nil); !errors.Is(err, context.Canceled) {
+	if _, err := Run(ctx, Request{Image: SamplePrefix + "coins"}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -96,7 +97,7 @@ func TestOutlinesToRefuse(t *testing.T) {
 		`{"type": "Feature"}`:         "not a result",
 	} {
 		must(t, os.WriteFile(req.OutlineFile, []byte(points), 0o666))
-		if _, err := Run(t.Context(), req, nil, nil); err == nil || !strings.HasPrefix(err.Error(), "circle.csv: ") || !strings.Contains(err.Error(), want) {
+		if _, err := Run(t.Context(), req); err == nil || !strings.HasPrefix(err.Error(), "circle.csv: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", points, err, want)
 		}
 	}

@@ -1,22 +1,27 @@
-// Package pipeline is the one pipeline that the command, the batch and the page
-// share: a request becomes a result, and a result becomes any output.
+// Package pipeline does in one call what the segment command does. [Run] turns
+// a [Request] into a [Result], and [Result.Save] writes that in any [Format].
+// The command, batch and the page all go through it.
+//
+// Errors can be told apart. [ErrRequest] is a request that is wrong whatever
+// its files hold, a [FileError] is an input that cannot be used, [ErrNoObject] is
+// a prompt that finds nothing, and a cancelled context gives its own error.
 package pipeline
 
 import (
-	"errors"
-	"fmt"
-	"strings"
-
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/wulff"
 )
 
 // Request is everything that decides a result. Its zero settings are the defaults.
 type Request struct {
-	Image string // the picture's path; only a name, if Run is given the picture
+	Image string // the picture's path, or a built-in photograph such as "sample:coins"
 	Read  imagefile.Options
+	// Picture, if set, stands for the file, and Image is only its name.
+	Picture *imagefile.Picture
 
 	Foreground, Background [][]r2.Vec // clicks and strokes
 	Box                    *r2.Box
@@ -30,6 +35,9 @@ type Request struct {
 	Shape   wulff.Shape
 	Smooth  float64
 	Centers CenterOptions
+
+	// Observe, if set, is given the solvers' states as they work. It does not change the result.
+	Observe func(contour.State)
 }
 
 // CenterOptions choose the centres. What is left zero is as before: as in the
@@ -48,14 +56,6 @@ const (
 	Flat    Metric = "flat"  // the Wulff shape alone
 	OnImage Metric = "image" // the shape times the picture's cost
 )
-
-// ParseMetric reads the value of --centers.
-func ParseMetric(text string) (Metric, error) {
-	if m := Metric(text); m == Flat || m == OnImage {
-		return m, nil
-	}
-	return "", fmt.Errorf("centres are %s or %s", Flat, OnImage)
-}
 
 // DefaultPowers returns the powers of the median and the mean.
 func DefaultPowers() []float64 { return []float64{1, 2} }
@@ -93,43 +93,42 @@ func (r Request) WithFiles(rename func(path string) string) Request {
 	return r
 }
 
-// Inherit gives r those of base's Fields that it lacks.
-func (r *Request) Inherit(base Request) error {
-	for _, f := range Fields {
-		if len(f.values(*r)) > 0 {
-			continue
-		}
-		for _, text := range f.values(base) {
-			if err := f.set(r, text); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// Check reports fields that cannot go together, whatever the files hold.
+// Check reports, as an [ErrRequest], what is wrong whatever the files hold.
 func (r Request) Check() error {
 	if r.InitFile != "" && len(r.Init) > 0 {
-		return errors.New("--init is given as both a file and points; keep one")
+		return badRequest("--init is given as both a file and points; keep one")
 	}
-	if r.OutlineFile == "" {
-		return nil
+	if flag := r.firstPrompt(); flag != "" && r.OutlineFile != "" {
+		return badRequest("--%s has no effect on an outline that is taken as it is; to correct it, run segment IMAGE --init %s", flag, syntax.Quote(r.OutlineFile))
 	}
-	for _, f := range Fields {
-		if f.Name != "outline" && len(f.values(r)) > 0 {
-			return fmt.Errorf("--%s has no effect on an outline that is taken as it is; to correct it, run segment IMAGE --init %s", f.Name, Quote(r.OutlineFile))
+	return r.Centers.check()
+}
+
+// firstPrompt names the flag of the first field set that only segmenting heeds.
+func (r Request) firstPrompt() string {
+	for _, field := range []struct {
+		flag string
+		set  bool
+	}{
+		{"fg", len(r.Foreground) > 0}, {"bg", len(r.Background) > 0}, {"scribbles", r.ScribblesFile != ""},
+		{"box", r.Box != nil}, {"through", len(r.Through) > 0}, {"init", len(r.Init) > 0 || r.InitFile != ""},
+		{"seed", len(r.Seeds) > 0}, {"seeds", r.SeedsFile != ""}, {"smooth", r.Smooth != 0},
+	} {
+		if field.set {
+			return field.flag
+		}
+	}
+	return ""
+}
+
+func (c CenterOptions) check() error {
+	if c.Metric != "" && c.Metric != Flat && c.Metric != OnImage {
+		return badRequest("centres are %s or %s", Flat, OnImage)
+	}
+	for _, p := range c.Powers {
+		if !(p >= 1) {
+			return badRequest("p = %g is below 1; use 1 for the median, 2 for the mean, or more", p)
 		}
 	}
 	return nil
-}
-
-// About puts the picture's name before a note, unless that names a file already.
-func (r Request) About(note string) string {
-	for _, path := range r.Files() {
-		if strings.HasPrefix(note, path) {
-			return note
-		}
-	}
-	return r.Image + ": " + note
 }

@@ -3,14 +3,13 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/geom"
-	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/wulff"
@@ -38,17 +37,17 @@ type Result struct {
 	outlineNotes int
 }
 
-// Run is Load, then Outline.
-func Run(ctx context.Context, req Request, picture *imagefile.Picture, observe func(contour.State)) (*Result, error) {
-	in, err := Load(req, picture)
+// Run reads the request's files and finds the outlines. It is [Load], then [Input.Outline].
+func Run(ctx context.Context, req Request) (*Result, error) {
+	in, err := Load(req)
 	if err != nil {
 		return nil, err
 	}
-	return in.Outline(ctx, observe)
+	return in.Outline(ctx)
 }
 
-// Outline finds the outline, without centres. observe may be nil.
-func (in *Input) Outline(ctx context.Context, observe func(contour.State)) (*Result, error) {
+// Outline finds the outline, without centres.
+func (in *Input) Outline(ctx context.Context) (*Result, error) {
 	req := in.Request
 	r := &Result{Input: *in, prompts: in.recordPrompts(), shape: req.Shape, smooth: cmp.Or(req.Smooth, 1)}
 	r.Notes = slices.Clone(in.Notes)
@@ -57,7 +56,7 @@ func (in *Input) Outline(ctx context.Context, observe func(contour.State)) (*Res
 	if in.given != nil {
 		err = r.adopt()
 	} else {
-		err = r.segment(ctx, observe)
+		err = r.segment(ctx)
 	}
 	if err != nil {
 		return nil, err
@@ -71,18 +70,18 @@ func (in *Input) Outline(ctx context.Context, observe func(contour.State)) (*Res
 func (r *Result) Under(ctx context.Context, shape wulff.Shape) (*Result, error) {
 	if r.given == nil {
 		in := r.Input
-		in.Request.Shape, in.Notes = shape, nil
+		in.Request.Shape, in.Request.Observe, in.Notes = shape, nil, nil
 		var err error
-		if r, err = in.Outline(ctx, nil); err != nil {
+		if r, err = in.Outline(ctx); err != nil {
 			return nil, err
 		}
 	}
 	return r.WithCenters(ctx, CenterOptions{Shape: &shape})
 }
 
-func (r *Result) segment(ctx context.Context, observe func(contour.State)) error {
+func (r *Result) segment(ctx context.Context) error {
 	req := r.Request
-	found, err := contour.Segment(ctx, r.Picture.Image, r.Prompt, contour.Options{Shape: req.Shape, Smooth: req.Smooth, Observe: observe})
+	found, err := contour.Segment(ctx, r.Picture.Image, r.Prompt, contour.Options{Shape: req.Shape, Smooth: req.Smooth, Observe: req.Observe})
 	if err != nil {
 		return input.Named(req.Image, err)
 	}
@@ -99,15 +98,17 @@ func (r *Result) adopt() (err error) {
 	w, h := r.Picture.Image.Size()
 	for _, o := range r.Objects {
 		if box := o.Bounds(); min(box.Min.X, box.Min.Y) < -0.5 || box.Max.X > float64(w)-0.5 || box.Max.Y > float64(h)-0.5 {
-			return input.Named(r.given.Path, fmt.Errorf("the outline spans %s, beyond the %dx%d picture; move it inside, or give it to --init", FormatStroke(box.Min, box.Max), w, h))
+			return fileErrorf(r.given.Path, "the outline spans %s, beyond the %dx%d picture; move it inside, or give it to --init", syntax.FormatStroke(box.Min, box.Max), w, h)
 		}
 	}
 	r.Mask = geom.Fill(r.Objects, w, h)
 	if slices.Max(r.Mask.Pix) == 0 {
-		return input.Named(r.given.Path, fmt.Errorf("the outline holds no pixel of the %dx%d picture; give its points in pixels", w, h))
+		return fileErrorf(r.given.Path, "the outline holds no pixel of the %dx%d picture; give its points in pixels", w, h)
 	}
 	if d := r.given.Result; d != nil {
-		return input.Named(r.given.Path, r.restore(d))
+		if err := r.restore(d); err != nil {
+			return fileErrorf(r.given.Path, "%v", err)
+		}
 	}
 	return nil
 }
@@ -126,17 +127,17 @@ func (r *Result) restore(d *result.Document) (err error) {
 		return err
 	}
 	if len(d.Settings.Powers) > 0 {
-		if was.Powers, err = ParsePowers(FormatNumbers(d.Settings.Powers...)); err != nil {
+		if was.Powers, err = syntax.ParsePowers(syntax.FormatNumbers(d.Settings.Powers...)); err != nil {
 			return err
 		}
 	}
-	was.Metric, err = ParseMetric(cmp.Or(d.Settings.Centers, string(Flat)))
+	was.Metric = Metric(d.Settings.Centers)
 	r.defaults = was.over(r.defaults)
-	return err
+	return was.check()
 }
 
-// Labelled reports whether the mask file tells the objects apart, as it does
+// labelled reports whether the mask file tells the objects apart, as it does
 // for seeds. Otherwise it is 0 and 255.
-func (r *Result) Labelled() bool {
+func (r *Result) labelled() bool {
 	return len(r.prompts.Seeds) > 0 || r.prompts.Outline != "" && (len(r.Objects) > 1 || r.Objects[0].Label != 1)
 }

@@ -6,11 +6,15 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/finsler/finsler/export"
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
 )
@@ -31,29 +35,55 @@ const (
 	CSV
 )
 
+var formatNames = [...]string{
+	Overlay: "overlay", OverlaySVG: "SVG overlay", Mask: "mask", JSON: "JSON", Cutout: "cut-out",
+	GeoJSON: "GeoJSON", COCO: "COCO", Labelme: "labelme", CSV: "CSV",
+}
+
+func (f Format) String() string {
+	if f < 0 || int(f) >= len(formatNames) {
+		return fmt.Sprintf("Format(%d)", int(f))
+	}
+	return formatNames[f]
+}
+
 // NeedsCenters reports whether the output shows or lists the centres.
 func (f Format) NeedsCenters() bool {
 	return f == Overlay || f == OverlaySVG || f == JSON || f == GeoJSON || f == CSV
 }
 
-// Styled reports whether Options.Style changes the output.
-func (f Format) Styled() bool { return f == Overlay || f == OverlaySVG }
-
-// Classed reports whether Options.Export.Class changes the output.
-func (f Format) Classed() bool { return f == GeoJSON || f == COCO || f == Labelme }
-
-// Simplified reports whether Options.Export.Simplify changes the output.
-func (f Format) Simplified() bool { return f == JSON || f.Classed() }
-
-// Binary reports whether the output is unfit for a terminal.
-func (f Format) Binary() bool { return f == Overlay || f == Mask || f == Cutout }
-
 // Options shape the outputs, without changing the result.
 type Options struct {
 	Style  render.Style
 	Export export.Options
-	// Path is where the output will be, if known. A labelme file names its picture from there.
+	// Path is where the output of Write will be, if known: a labelme file names
+	// its picture from there. Save sets it.
 	Path string
+}
+
+// Files gives the path of each output to save.
+type Files map[Format]string
+
+// Save writes the files. Each appears whole or not at all, none is replaced
+// until all are complete, and none may replace an input. The path "-" is
+// standard output.
+func (r *Result) Save(ctx context.Context, files Files, opt Options) (err error) {
+	formats := slices.Sorted(maps.Keys(files))
+	if r.Centers == nil && slices.ContainsFunc(formats, Format.NeedsCenters) {
+		if r, err = r.WithCenters(ctx, CenterOptions{}); err != nil {
+			return err
+		}
+	}
+	var set output.Set
+	set.Reads(append(r.Request.Files(), r.RecordedScribbles)...)
+	for _, format := range formats {
+		own := opt
+		if own.Path = files[format]; own.Path == "" {
+			return badRequest("the %v output has no path", format)
+		}
+		set.Add(format.String(), own.Path, func(w io.Writer) error { return r.Write(ctx, w, format, own) })
+	}
+	return set.Write(ctx)
 }
 
 // Write writes one output. If that needs centres and r has none, it finds the request's.
@@ -67,7 +97,7 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 	case Overlay, OverlaySVG:
 		return r.writeOverlay(w, format, opt.Style)
 	case Mask:
-		if r.Labelled() {
+		if r.labelled() {
 			return export.Labels(w, r.Mask)
 		}
 		return export.Mask(w, r.Mask)
@@ -89,9 +119,9 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 	case CSV:
 		d := r.Document()
 		table := export.NewTable(w, d.Settings.Powers)
-		return cmp.Or(table.Add(r.name(), Stem(r.name()), d), table.Close())
+		return cmp.Or(table.Add(r.name(), syntax.Stem(r.name()), d), table.Close())
 	}
-	return fmt.Errorf("job: unknown format %d", format)
+	return badRequest("there is no format %d", format)
 }
 
 // name is the picture's path, or a sample's file name.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/geom"
-	"github.com/finsler/finsler/internal/centerjson"
+	"github.com/finsler/finsler/internal/xslices"
 )
 
 // Format is the version of the layout. It changes only if old readers would misread a file.
@@ -16,13 +16,13 @@ const Format = 1
 
 // Document is one result file.
 type Document struct {
-	Format   int              `json:"format"`
-	Image    Image            `json:"image"`
-	Wulff    centerjson.Wulff `json:"wulff"` // the shape that the centres are under
-	Prompts  Prompts          `json:"prompts"`
-	Settings Settings         `json:"settings"`
-	Notes    []string         `json:"notes,omitempty"`
-	Objects  []Object         `json:"objects"`
+	Format   int      `json:"format"`
+	Image    Image    `json:"image"`
+	Wulff    Wulff    `json:"wulff"` // the shape that the centres are under
+	Prompts  Prompts  `json:"prompts"`
+	Settings Settings `json:"settings"`
+	Notes    []string `json:"notes,omitempty"`
+	Objects  []Object `json:"objects"`
 }
 
 // Image names the picture, as it was given, and its size as shown.
@@ -56,11 +56,11 @@ type Settings struct {
 
 // Object is one outlined region.
 type Object struct {
-	Label     int                 `json:"label"`
-	Area      float64             `json:"area"`
-	Perimeter float64             `json:"perimeter"`
-	Rings     []Ring              `json:"rings"`
-	Centers   []centerjson.Center `json:"centers"`
+	Label     int      `json:"label"`
+	Area      float64  `json:"area"`
+	Perimeter float64  `json:"perimeter"`
+	Rings     []Ring   `json:"rings"`
+	Centers   []Center `json:"centers"`
 }
 
 // Ring is a geom.Ring.
@@ -77,7 +77,7 @@ func Round(v float64) float64 { return math.Round(v*1000)/1000 + 0 }
 
 // NewObject describes o, without centres.
 func NewObject(o geom.Object) Object {
-	return Object{Label: o.Label, Area: Round(o.Area()), Perimeter: Round(o.Perimeter()), Rings: NewRings(o.Rings), Centers: []centerjson.Center{}}
+	return Object{Label: o.Label, Area: Round(o.Area()), Perimeter: Round(o.Perimeter()), Rings: NewRings(o.Rings), Centers: []Center{}}
 }
 
 // Outline is the inverse of NewObject.
@@ -86,14 +86,14 @@ func (o Object) Outline() geom.Object {
 }
 
 // Outlines returns every object's rings.
-func (d *Document) Outlines() []geom.Object { return Map(d.Objects, Object.Outline) }
+func (d *Document) Outlines() []geom.Object { return xslices.Map(d.Objects, Object.Outline) }
 
 // Simplified returns a copy whose rings are within tolerance pixels of d's.
 // Areas, perimeters and centres stay those of the full outline.
 func (d *Document) Simplified(tolerance float64) *Document {
 	out := *d
 	out.Settings.Simplify = tolerance
-	out.Objects = Map(d.Objects, func(o Object) Object {
+	out.Objects = xslices.Map(d.Objects, func(o Object) Object {
 		o.Rings = NewRings(o.Outline().Simplify(tolerance).Rings)
 		return o
 	})
@@ -102,32 +102,20 @@ func (d *Document) Simplified(tolerance float64) *Document {
 
 // NewRings converts rings to their JSON form.
 func NewRings(rings []geom.Ring) []Ring {
-	return Map(rings, func(r geom.Ring) Ring { return Ring{Hole: r.Hole, Points: NewPoints(r.Points)} })
+	return xslices.Map(rings, func(r geom.Ring) Ring { return Ring{Hole: r.Hole, Points: NewPoints(r.Points)} })
 }
 
 // ContourRings is the inverse of NewRings.
 func ContourRings(rings []Ring) []geom.Ring {
-	return Map(rings, func(r Ring) geom.Ring { return geom.Ring{Hole: r.Hole, Points: Vecs(r.Points)} })
+	return xslices.Map(rings, func(r Ring) geom.Ring { return geom.Ring{Hole: r.Hole, Points: Vecs(r.Points)} })
 }
 
 // NewPoints converts points to their JSON form.
 func NewPoints(points []r2.Vec) []Point {
-	return Map(points, func(p r2.Vec) Point { return Point{p.X, p.Y} })
+	return xslices.Map(points, func(p r2.Vec) Point { return Point{p.X, p.Y} })
 }
 
 // Vecs is the inverse of NewPoints.
 func Vecs(points []Point) []r2.Vec {
-	return Map(points, func(p Point) r2.Vec { return r2.Vec{X: p[0], Y: p[1]} })
-}
-
-// Map converts each element of a list. Nil stays nil.
-func Map[A, B any](list []A, convert func(A) B) []B {
-	if list == nil {
-		return nil
-	}
-	out := make([]B, len(list))
-	for i, a := range list {
-		out[i] = convert(a)
-	}
-	return out
+	return xslices.Map(points, func(p Point) r2.Vec { return r2.Vec{X: p[0], Y: p[1]} })
 }

@@ -16,9 +16,10 @@ import (
 	"github.com/finsler/finsler/export"
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/imagefile"
-	"github.com/finsler/finsler/internal/centerjson"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
@@ -124,7 +125,7 @@ func (c *averageCommand) declare(files *output.Set) {
 	objects := func() []geom.Object { return []geom.Object{{Label: 1, Rings: []geom.Ring{c.scene.Average}}} }
 	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, c.document(objects()[0])) })
 	files.Add("--csv", c.csv, func(w io.Writer) error {
-		lines := result.Map(c.scene.Average.Points, func(p r2.Vec) string { return pipeline.FormatStroke(p) })
+		lines := xslices.Map(c.scene.Average.Points, func(p r2.Vec) string { return syntax.FormatStroke(p) })
 		_, err := io.WriteString(w, "x,y\n"+strings.Join(lines, "\n")+"\n")
 		return err
 	})
@@ -134,7 +135,7 @@ func (c *averageCommand) declare(files *output.Set) {
 	c.figure.declare(files, func(style render.Style) (*render.Figure, error) {
 		scene := c.scene
 		// A legend has little room: it leaves out the folders, unless they tell the files apart.
-		if short := result.Map(scene.Names, filepath.Base); len(slices.Compact(slices.Sorted(slices.Values(short)))) == len(short) {
+		if short := xslices.Map(scene.Names, filepath.Base); len(slices.Compact(slices.Sorted(slices.Values(short)))) == len(short) {
 			scene.Names = short
 		}
 		return render.Average(scene, style)
@@ -157,7 +158,7 @@ func (c *averageCommand) document(object geom.Object) averageDocument {
 	s := c.scene
 	return averageDocument{
 		Document: result.Document{
-			Format: result.Format, Image: c.image, Wulff: centerjson.NewWulff(s.Shape), Objects: []result.Object{result.NewObject(object)},
+			Format: result.Format, Image: c.image, Wulff: result.NewWulff(s.Shape), Objects: []result.Object{result.NewObject(object)},
 			Settings: result.Settings{Wulff: s.Shape.String(), Smooth: 1, Powers: pipeline.DefaultPowers(), Centers: string(pipeline.Flat)},
 		},
 		Average: averageSettings{s.P, s.Direction, s.Names},
@@ -222,7 +223,7 @@ func (c *averageCommand) ringOf(cmd *cobra.Command, file *outline.File) (geom.Ri
 // roundedIfSafe keeps three decimals, as other results do, unless the ring is too fine for that.
 func roundedIfSafe(ring geom.Ring) geom.Ring {
 	const leastArea = 100
-	rounded := geom.Ring{Points: result.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} })}
+	rounded := geom.Ring{Points: xslices.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} })}
 	if ring.Area() < leastArea || !rounded.Simple() {
 		return ring
 	}

@@ -15,9 +15,10 @@ import (
 	"golang.org/x/term"
 
 	"github.com/finsler/finsler/internal/batch"
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
-	"github.com/finsler/finsler/result"
 )
 
 const (
@@ -100,7 +101,7 @@ func (c *batchCommand) configure(cmd *cobra.Command, files *output.Set) (err err
 	}
 	b.Jobs, b.Options, b.Version = cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)), c.options, version()
 	c.request.Centers.Metric = cmp.Or(c.request.Centers.Metric, pipeline.Flat) // one table, one kind of centre
-	formats := result.Map(b.Kinds, func(k batch.Kind) pipeline.Format { return k.Format })
+	formats := xslices.Map(b.Kinds, func(k batch.Kind) pipeline.Format { return k.Format })
 	if c.coco != "" {
 		formats = append(formats, pipeline.COCO)
 	}
@@ -164,7 +165,7 @@ func (c *batchCommand) runWithProgress(cmd *cobra.Command, items []batch.Item) (
 			_ = bar.Clear()
 		}
 		for _, note := range o.Notes {
-			printNotes(cmd, o.Item.Request.About(note))
+			printNotes(cmd, cmdline.About(o.Item.Request, note))
 		}
 		if o.Err != nil {
 			printError(cmd.ErrOrStderr(), o.Err)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/imagefile"
-	"github.com/finsler/finsler/internal/centerjson"
 	"github.com/finsler/finsler/internal/imagecenter"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/pipeline"
@@ -151,19 +150,19 @@ func (c *centerCommand) find(ctx context.Context, set *sampleSet, drawn bool) (e
 
 // centerDocument is the JSON form. Centres of outlines carry their object's label.
 type centerDocument struct {
-	Wulff   centerjson.Wulff `json:"wulff"`
+	Wulff   result.Wulff     `json:"wulff"`
 	Centers []labelledCenter `json:"centers"`
 }
 
 type labelledCenter struct {
 	Label int `json:"label,omitempty"`
-	centerjson.Center
+	result.Center
 }
 
 func (c *centerCommand) document() centerDocument {
-	document := centerDocument{Wulff: centerjson.NewWulff(c.shape)}
+	document := centerDocument{Wulff: result.NewWulff(c.shape)}
 	for _, set := range c.sets {
-		for _, found := range centerjson.NewCentersWithPaths(set.results) {
+		for _, found := range result.NewCentersWithPaths(set.results) {
 			document.Centers = append(document.Centers, labelledCenter{set.label, found})
 		}
 	}

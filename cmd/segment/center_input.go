@@ -87,7 +87,7 @@ func (c *centerCommand) readMetric(cmd *cobra.Command, file *outline.File) (err 
 
 // readGround reads the picture that --image names, which may be a sample.
 func readGround(cmd *cobra.Command, path string, opt imagefile.Options) (*raster.Image, error) {
-	in, err := pipeline.Load(pipeline.Request{Image: path, Read: opt}, nil)
+	in, err := pipeline.Load(pipeline.Request{Image: path, Read: opt})
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/pipeline"
 )
 
@@ -27,7 +28,7 @@ func newDemoCommand() *cobra.Command {
 a shape that makes travel cheaper one way, so that the forward and backward
 centres differ. It is the same as
 
-  ` + c.request.CommandLine("--wulff", demoShape) + `
+  ` + cmdline.Line(c.request, "--wulff", demoShape) + `
 
 With no output flag, the overlay goes to coffee.overlay.png.`,
 		Example: `  segment demo
@@ -35,7 +36,7 @@ With no output flag, the overlay goes to coffee.overlay.png.`,
 		Args: wantArgs(0, 0, "no file"),
 		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd) },
 	}
-	c.addFields(cmd, func(f pipeline.Field) bool { return f.Name == "smooth" })
+	c.addFields(cmd, func(f cmdline.Field) bool { return f.Name == "smooth" })
 	c.addFlags(cmd)
 	c.wulff.spec, cmd.Flags().Lookup("wulff").DefValue = demoShape, demoShape
 	return cmd

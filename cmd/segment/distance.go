@@ -15,7 +15,7 @@ import (
 
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/pointfile"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
@@ -85,7 +85,7 @@ func parseSource(text string) (source fastmarch.Source, err error) {
 		}
 		text = text[:cut]
 	}
-	source.At, err = pipeline.ParsePoint(text)
+	source.At, err = syntax.ParsePoint(text)
 	return source, err
 }
 
@@ -188,7 +188,7 @@ func (c *distanceCommand) solve(cmd *cobra.Command, metric fastmarch.Metric, fou
 		c.clock.lap("paths")
 	}
 	if k := slices.IndexFunc(found.report.Paths, func(p distancePath) bool { return p.Distance == nil }); k >= 0 {
-		printNotes(cmd, "no path reaches "+pipeline.FormatStroke(c.targets[k%len(c.targets)])+": walls or --max-distance cut it off")
+		printNotes(cmd, "no path reaches "+syntax.FormatStroke(c.targets[k%len(c.targets)])+": walls or --max-distance cut it off")
 	}
 	return nil
 }

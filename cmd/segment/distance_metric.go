@@ -73,7 +73,7 @@ func (f *metricFlags) checkUsage(cmd *cobra.Command) error {
 func (f *metricFlags) metric(cmd *cobra.Command, shape wulff.Shape, keepPicture bool) (m fastmarch.Metric, picture *raster.Image, err error) {
 	m.Shape = shape
 	if f.picturePath != "" {
-		in, err := pipeline.Load(pipeline.Request{Image: f.picturePath, Read: f.read}, nil)
+		in, err := pipeline.Load(pipeline.Request{Image: f.picturePath, Read: f.read})
 		if err != nil {
 			return m, nil, err
 		}

@@ -16,7 +16,7 @@ import (
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/internal/npy"
 	"github.com/finsler/finsler/internal/parallel"
-	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/render"
 )
@@ -178,7 +178,7 @@ func (d *distances) print(w io.Writer, written []string) error {
 }
 
 func (p distancePath) summary() string {
-	place := func(at [2]float64) string { return pipeline.FormatNumbers(at[:]...) }
+	place := func(at [2]float64) string { return syntax.FormatNumbers(at[:]...) }
 	if p.Distance == nil {
 		return fmt.Sprintf("%s, %s: unreachable", place(p.Target), p.Direction)
 	}

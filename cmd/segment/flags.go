@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/internal/syntax"
 )
 
 // usageError is a command line that could not be right whatever the files hold.
@@ -54,19 +54,19 @@ func appending[T any](kind string, list *[]T, parse func(string) (T, error)) fun
 
 // addPointsFlag adds a repeatable x,y flag.
 func addPointsFlag(cmd *cobra.Command, points *[]r2.Vec, name, usage string) {
-	cmd.Flags().Var(appending("x,y", points, pipeline.ParsePoint), name, usage)
+	cmd.Flags().Var(appending("x,y", points, syntax.ParsePoint), name, usage)
 }
 
 // addPowersFlag adds -p, and sets powers to its default, such as 1, 2.
 func addPowersFlag(cmd *cobra.Command, powers *[]float64, usage string, initial ...float64) {
 	*powers = initial
 	given := ""
-	cmd.Flags().VarP(funcFlag{kind: "LIST", initial: pipeline.FormatNumbers(initial...), set: func(text string) (err error) {
+	cmd.Flags().VarP(funcFlag{kind: "LIST", initial: syntax.FormatNumbers(initial...), set: func(text string) (err error) {
 		if given != "" {
 			text = given + "," + text
 		}
 		given = text
-		*powers, err = pipeline.ParsePowers(text)
+		*powers, err = syntax.ParsePowers(text)
 		return err
 	}}, "power", "p", usage)
 }

@@ -11,14 +11,14 @@ import (
 
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/render"
 )
 
 // addReadFlags adds --page and --max-pixels.
 func addReadFlags(cmd *cobra.Command, opt *imagefile.Options) {
 	cmd.Flags().Var(funcFlag{kind: "N", set: func(text string) (err error) {
-		opt.Page, err = pipeline.ParsePage(text)
+		opt.Page, err = syntax.ParsePage(text)
 		return err
 	}}, "page", "the page of a stack to read, from 1 (default the first)")
 	addMaxPixelsFlag(cmd, &opt.MaxPixels)
@@ -47,7 +47,7 @@ func parseAmount(text string, thousand float64) (int64, error) {
 // addStyleFlags adds --scale and --plain.
 func addStyleFlags(cmd *cobra.Command, style *render.Style) {
 	cmd.Flags().Var(funcFlag{kind: "S", initial: "1", set: func(text string) (err error) {
-		if style.Scale, err = pipeline.ParsePositive(text); err != nil {
+		if style.Scale, err = syntax.ParsePositive(text); err != nil {
 			return err
 		}
 		return style.Check()
@@ -80,7 +80,7 @@ func declareFigure(files *output.Set, flag, path string, draw func() (*render.Fi
 		if err != nil {
 			return err
 		}
-		if pipeline.IsSVG(path) {
+		if syntax.IsSVG(path) {
 			return figure.SVG(w)
 		}
 		return figure.PNG(w)
@@ -95,6 +95,6 @@ func fileFlag(path *string, endings ...string) funcFlag {
 			return errors.New("this flag takes one file; give it once")
 		}
 		*path = text
-		return pipeline.CheckFileName(text, endings...)
+		return syntax.CheckFileName(text, endings...)
 	}}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/pipeline"
 )
@@ -20,10 +21,10 @@ type jobFlags struct {
 	centerWulff string
 }
 
-// addFields adds the flags of those pipeline.Fields that keep accepts.
-func (f *jobFlags) addFields(cmd *cobra.Command, keep func(pipeline.Field) bool) {
+// addFields adds the flags of those cmdline.Fields that keep accepts.
+func (f *jobFlags) addFields(cmd *cobra.Command, keep func(cmdline.Field) bool) {
 	cmd.Flags().SortFlags = false
-	for _, field := range pipeline.Fields {
+	for _, field := range cmdline.Fields {
 		if keep == nil || keep(field) {
 			cmd.Flags().Var(funcFlag{kind: field.Kind, set: func(text string) error { return field.Set(&f.request, text) }}, field.Name, field.Usage)
 		}
@@ -35,7 +36,7 @@ func (f *jobFlags) addSettings(cmd *cobra.Command) {
 	f.wulff = addWulffFlag(cmd)
 	addPowersFlag(cmd, &f.request.Centers.Powers, "the powers of the centres: 1 is the median, 2 the mean", pipeline.DefaultPowers()...)
 	cmd.Flags().Var(funcFlag{kind: "flat|image", initial: string(pipeline.Flat), set: func(text string) (err error) {
-		f.request.Centers.Metric, err = pipeline.ParseMetric(text)
+		f.request.Centers.Metric, err = cmdline.ParseMetric(text)
 		return err
 	}}, "centers", "find centres under the shape alone, or under the picture's metric")
 	cmd.Flags().StringVar(&f.centerWulff, "center-wulff", "", "another `SPEC` for the centres only")
@@ -81,9 +82,9 @@ func noteIdleOptions(cmd *cobra.Command, formats []pipeline.Format) {
 		heededBy func(pipeline.Format) bool
 		outputs  string
 	}{
-		{"simplify", pipeline.Format.Simplified, "JSON, GeoJSON, COCO and labelme files"},
-		{"class", pipeline.Format.Classed, "GeoJSON, COCO and labelme files"},
-		{"scale plain", pipeline.Format.Styled, "figures"},
+		{"simplify", cmdline.Simplified, "JSON, GeoJSON, COCO and labelme files"},
+		{"class", cmdline.Classed, "GeoJSON, COCO and labelme files"},
+		{"scale plain", cmdline.Styled, "figures"},
 	} {
 		for flag := range strings.FieldsSeq(option.flags) {
 			if cmd.Flags().Changed(flag) && !slices.ContainsFunc(formats, option.heededBy) {

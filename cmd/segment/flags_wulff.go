@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -27,12 +27,12 @@ func (f *wulffFlag) shape(cmd *cobra.Command, files *output.Set) (wulff.Shape, e
 // readShape reads a SPEC or a file of vertices, which it declares as an input
 // to files. flag names it in errors, and is empty for an argument.
 func readShape(cmd *cobra.Command, files *output.Set, flag, spec string) (wulff.Shape, error) {
-	shape, notes, err := pipeline.ReadShape(spec)
+	shape, notes, err := cmdline.ReadShape(spec)
 	printNotes(cmd, notes...)
 	if err != nil && flag != "" {
 		err = fmt.Errorf("%s: %w", flag, err)
 	}
-	if pipeline.IsShapeFile(spec) {
+	if cmdline.IsShapeFile(spec) {
 		files.Reads(spec)
 	} else if err != nil {
 		err = usageError{err}

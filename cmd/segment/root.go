@@ -8,7 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/pipeline"
 )
 
@@ -113,14 +115,15 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 		return err
 	}
 	warmHeap()
-	in, err := pipeline.Load(c.request, nil)
+	c.request.Observe = c.figures.observer()
+	in, err := pipeline.Load(c.request)
 	if err != nil {
 		return err
 	}
 	paceCollections(in.Picture.Image.Size())
 	c.clock.lap("read")
 	printNotes(cmd, in.Notes...)
-	if c.found, err = in.Outline(cmd.Context(), c.figures.observer()); err != nil {
+	if c.found, err = in.Outline(cmd.Context()); err != nil {
 		return err
 	}
 	c.clock.lap("outline")
@@ -148,7 +151,7 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 
 // prepare completes the request, and declares and checks the files. It returns the formats asked for.
 func (c *outlineCommand) prepare(cmd *cobra.Command, files *output.Set) (formats []pipeline.Format, err error) {
-	stem := pipeline.Stem(strings.TrimPrefix(c.request.Image, pipeline.SamplePrefix))
+	stem := syntax.Stem(strings.TrimPrefix(c.request.Image, pipeline.SamplePrefix))
 	if !cmd.Flags().Changed("power") {
 		c.request.Centers.Powers = nil // a reused result has its own
 	}
@@ -183,12 +186,12 @@ func (c *outlineCommand) prepare(cmd *cobra.Command, files *output.Set) (formats
 func (c *outlineCommand) declare(cmd *cobra.Command, files *output.Set, o outlineOutput) pipeline.Format {
 	flag, opt := "--"+o.name, c.options
 	if opt.Path = o.path; o.format == pipeline.Overlay {
-		if flag = "-o"; pipeline.IsSVG(o.path) {
+		if flag = "-o"; syntax.IsSVG(o.path) {
 			o.format = pipeline.OverlaySVG
 		}
 	}
 	add := files.Add
-	if o.format.Binary() {
+	if cmdline.Binary(o.format) {
 		add = files.AddBinary
 	}
 	add(flag, o.path, func(w io.Writer) error { return c.found.Write(cmd.Context(), w, o.format, opt) })

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/samples"
 	"github.com/finsler/finsler/wulff"
@@ -21,7 +22,7 @@ func TestEveryCommandHasAnExampleAndIsNoPictureName(t *testing.T) {
 		if !strings.Contains(cmd.Example, cmd.CommandPath()) {
 			t.Errorf("%s has no example", cmd.CommandPath())
 		}
-		if word := (pipeline.Request{Image: cmd.Name()}).Words()[0]; cmd != root && word == cmd.Name() {
+		if word := cmdline.Words(pipeline.Request{Image: cmd.Name()})[0]; cmd != root && word == cmd.Name() {
 			t.Errorf("a picture named %s would be taken for the command", word)
 		}
 	}
@@ -51,7 +52,8 @@ func TestWordsReproduceAResult(t *testing.T) {
 		Box:        &r2.Box{Min: r2.Vec{X: -0.25, Y: 20}, Max: r2.Vec{X: 75, Y: 85}},
 		Foreground: [][]r2.Vec{{{X: 44 + 1.0/3, Y: 54}, {X: 40, Y: 60}}},
 		Background: [][]r2.Vec{{{X: 5, Y: 25}}},
-	}, picture, nil)
+		Picture:    picture,
+	})
 	check(err)
 	found, err = found.WithCenters(t.Context(), pipeline.CenterOptions{Shape: &kite, Powers: []float64{1.5}})
 	check(err)
@@ -61,12 +63,12 @@ func TestWordsReproduceAResult(t *testing.T) {
 	root := newProgram()
 	root.SetOut(io.Discard)
 	root.SetErr(io.Discard)
-	root.SetArgs(append(found.Request.Words(), "--json", "r.json"))
+	root.SetArgs(append(cmdline.Words(found.Request), "--json", "r.json"))
 	check(root.ExecuteContext(t.Context()))
 	got, err := os.ReadFile("r.json")
 	check(err)
 	if !bytes.Equal(got, want.Bytes()) {
-		t.Errorf("%s gave another result", found.Request.CommandLine())
+		t.Errorf("%s gave another result", cmdline.Line(found.Request))
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/internal/score"
-	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/result"
 )
 
@@ -102,7 +102,7 @@ func (c *scoreCommand) pairs(cmd *cobra.Command) ([]score.Pair, error) {
 		if c.found.Suffix != "" || c.truth.Suffix != "" {
 			return nil, usagef("--found-suffix and --truth-suffix pair the files of two folders; give folders or leave them out")
 		}
-		return []score.Pair{{Name: pipeline.Stem(c.found.Path), Found: c.found.Path, Truth: c.truth.Path}}, pipeline.CheckFileName(c.found.Path)
+		return []score.Pair{{Name: syntax.Stem(c.found.Path), Found: c.found.Path, Truth: c.truth.Path}}, syntax.CheckFileName(c.found.Path)
 	}
 	for _, path := range []string{c.found.Path, c.truth.Path} {
 		if !isFolder(path) {

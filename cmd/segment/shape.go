@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/finsler/finsler/internal/centerjson"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
@@ -56,7 +55,7 @@ func (c *shapeCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, centerjson.NewWulff(shape)) })
+	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, result.NewWulff(shape)) })
 	c.figure.declare(&files, func(style render.Style) (*render.Figure, error) { return render.Shape(shape, style) })
 	if err := files.Check(); err != nil {
 		return err

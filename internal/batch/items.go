@@ -1,4 +1,4 @@
-// Package batch runs many pictures through package job: side by side within a
+// Package batch runs many pictures through package pipeline: side by side within a
 // memory budget, in shards, and so that a killed run resumes. docs/batch.md
 // describes the manifest and the output folder.
 package batch
@@ -13,7 +13,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/finsler/finsler/internal/folder"
 	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/pipeline"
 )
 
@@ -38,7 +40,7 @@ type List struct {
 // Find lists the work in sources: folders and pictures, or one manifest. Each
 // item takes from base what it does not set itself. The folder out is not searched.
 func Find(sources []string, out string, base pipeline.Request) (List, error) {
-	if len(sources) == 1 && !isFolder(sources[0]) && !pipeline.IsPicture(sources[0]) {
+	if len(sources) == 1 && !isFolder(sources[0]) && !folder.IsPicture(sources[0]) {
 		return readManifest(sources[0], base)
 	}
 	var list List
@@ -68,19 +70,19 @@ func Find(sources []string, out string, base pipeline.Request) (List, error) {
 }
 
 // picturesIn returns the pictures that a source stands for, and their folder.
-func picturesIn(source, out string) (paths []string, folder string, err error) {
+func picturesIn(source, out string) (paths []string, root string, err error) {
 	switch _, err := os.Stat(source); {
 	case err != nil:
 		return nil, "", input.Named(source, err)
-	case !isFolder(source) && !pipeline.IsPicture(source):
+	case !isFolder(source) && !folder.IsPicture(source):
 		return nil, "", input.Named(source, errors.New("this is neither a folder nor a picture; a manifest must be the only source"))
 	case !isFolder(source):
 		return []string{source}, filepath.Dir(source), nil
 	case physical(source) == physical(out):
 		return nil, "", input.Named(source, errors.New("the outputs would be mixed with the pictures; give --out a folder of its own"))
 	}
-	paths, err = pipeline.ListPictures(source, func(folder string) bool {
-		return physical(folder) == physical(out) || isFolder(filepath.Join(folder, recordFolder))
+	paths, err = folder.Pictures(source, func(below string) bool {
+		return physical(below) == physical(out) || isFolder(filepath.Join(below, recordFolder))
 	})
 	return paths, source, err
 }
@@ -140,7 +142,7 @@ func setImages(items []Item, root string) {
 // ending keep it, and what still clashes is numbered. Case is ignored, since
 // some file systems ignore it.
 func setNames(items []Item) {
-	stem := func(item Item) string { return path.Join(path.Dir(item.Image), pipeline.Stem(item.Image)) }
+	stem := func(item Item) string { return path.Join(path.Dir(item.Image), syntax.Stem(item.Image)) }
 	owner, shared, uses := map[string]string{}, map[string]bool{}, map[string]int{}
 	for _, item := range items {
 		key := strings.ToLower(stem(item))

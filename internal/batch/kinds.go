@@ -5,8 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/finsler/finsler/internal/cmdline"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
-	"github.com/finsler/finsler/result"
 )
 
 // Kind is an output that each picture gets.
@@ -27,7 +28,7 @@ var kinds = []Kind{
 
 // KindNames lists every kind, for help and messages.
 func KindNames() string {
-	return strings.Join(result.Map(kinds, func(k Kind) string { return k.Name }), ", ")
+	return strings.Join(xslices.Map(kinds, func(k Kind) string { return k.Name }), ", ")
 }
 
 // ParseKinds reads names of kinds. "none" leaves only the batch's table.
@@ -48,13 +49,13 @@ func ParseKinds(names []string) ([]Kind, error) {
 // options describes those options that change this kind's bytes.
 func (k Kind) options(opt pipeline.Options) string {
 	var text string
-	if k.Format.Styled() {
+	if cmdline.Styled(k.Format) {
 		text += fmt.Sprintf("%+v ", opt.Style)
 	}
-	if k.Format.Simplified() && opt.Export.Simplify != nil {
+	if cmdline.Simplified(k.Format) && opt.Export.Simplify != nil {
 		text += fmt.Sprintf("simplify %g ", *opt.Export.Simplify)
 	}
-	if k.Format.Classed() {
+	if cmdline.Classed(k.Format) {
 		text += opt.Export.Class
 	}
 	return text

@@ -10,7 +10,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/pipeline"
 )
 
@@ -39,12 +41,12 @@ func columnNamed(title string) (name string, known bool) {
 	return name, isField || slices.Contains(corners, name) || slices.Contains([]string{"image", "name", "class", "page", "wulff"}, name)
 }
 
-func fieldNamed(name string) (pipeline.Field, bool) {
-	i := slices.IndexFunc(pipeline.Fields, func(f pipeline.Field) bool { return f.Name == name })
+func fieldNamed(name string) (cmdline.Field, bool) {
+	i := slices.IndexFunc(cmdline.Fields, func(f cmdline.Field) bool { return f.Name == name })
 	if i < 0 {
-		return pipeline.Field{}, false
+		return cmdline.Field{}, false
 	}
-	return pipeline.Fields[i], true
+	return cmdline.Fields[i], true
 }
 
 func readManifest(path string, base pipeline.Request) (List, error) {
@@ -131,7 +133,7 @@ func (m *manifest) item(r row) (Item, error) {
 	if item.Request.Image == "" {
 		first = cmp.Or(first, errors.New("no picture is named; give its path under image"))
 	}
-	first = cmp.Or(first, item.Request.Inherit(m.base))
+	first = cmp.Or(first, cmdline.Inherit(&item.Request, m.base))
 	if item.Request.OutlineFile != "" && item.Request.Centers.Shape == nil {
 		item.Request.Centers.Shape = new(item.Request.Shape) // in place of a reused result's
 	}
@@ -145,15 +147,15 @@ func (m *manifest) set(item *Item, c cell, line int) (err error) {
 	case "class":
 		item.Class = c.text
 	case "page":
-		item.Request.Read.Page, err = pipeline.ParsePage(c.text)
+		item.Request.Read.Page, err = syntax.ParsePage(c.text)
 	case "name":
 		item.Name, err = m.claim(c.text, line)
 	case "wulff":
-		if file := m.resolve(c.text); pipeline.IsShapeFile(c.text) {
+		if file := m.resolve(c.text); cmdline.IsShapeFile(c.text) {
 			c.text, item.shapeFile = file, file
 		}
 		var notes []string
-		item.Request.Shape, notes, err = pipeline.ReadShape(c.text)
+		item.Request.Shape, notes, err = cmdline.ReadShape(c.text)
 		m.Notes = append(m.Notes, slices.DeleteFunc(notes, func(n string) bool { return slices.Contains(m.Notes, n) })...)
 	default:
 		field, _ := fieldNamed(c.column)

@@ -7,8 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/finsler/finsler/internal/cmdline"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
-	"github.com/finsler/finsler/result"
 )
 
 func must(t testing.TB, err error) {
@@ -46,8 +47,8 @@ func TestEverySpellingGivesOneRequest(t *testing.T) {
 		if err != nil || len(list.Items) != 1 || list.Items[0].Err != nil {
 			t.Fatalf("%s: %+v, %v", name, list, err)
 		}
-		if item := list.Items[0]; filepath.ToSlash(item.Request.CommandLine()) != want || item.Name != "in/a" || item.Image != "in/a.png" {
-			t.Errorf("%s: %s as %s", name, item.Request.CommandLine(), item.Name)
+		if item := list.Items[0]; filepath.ToSlash(cmdline.Line(item.Request)) != want || item.Name != "in/a" || item.Image != "in/a.png" {
+			t.Errorf("%s: %s as %s", name, cmdline.Line(item.Request), item.Name)
 		}
 	}
 }
@@ -110,7 +111,7 @@ func TestUnknownColumnsAreNoted(t *testing.T) {
 func TestNamesNeverCollide(t *testing.T) {
 	list, err := listOf(t, "image,name\nx/a.png\ny/a.png\nb.jpg\nb.png\nc.png\nc.png\nc-2.png\nd.png\ne.png,D\nF.png\nf.png\n...png\n", pipeline.Request{})
 	must(t, err)
-	got := result.Map(list.Items, func(item Item) string { return item.Name })
+	got := xslices.Map(list.Items, func(item Item) string { return item.Name })
 	if want := []string{"x/a", "y/a", "b.jpg", "b.png", "c", "c-2", "c-2-2", "d-2", "D", "F.png", "f.png-2", "...png"}; !slices.Equal(got, want) {
 		t.Errorf("got %q\nwant %q", got, want)
 	}
@@ -125,7 +126,7 @@ func TestShardsPartition(t *testing.T) {
 	for _, text := range []string{"1/3", "2/3", "3/3", "11/11"} {
 		shard, err := ParseShard(text)
 		must(t, err)
-		got = append(got, strings.Join(result.Map(shard.Of(items), func(item Item) string { return item.Name }), ""))
+		got = append(got, strings.Join(xslices.Map(shard.Of(items), func(item Item) string { return item.Name }), ""))
 	}
 	if want := []string{"adgj", "beh", "cfi", ""}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/finsler/finsler/internal/sheet"
-	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/internal/syntax"
 )
 
 // maxNesting is that of a list of strokes, each a list of points.
@@ -111,7 +111,7 @@ func splitCell(column, text string) (cells []cell) {
 	for _, value := range values {
 		if isField && !strings.Contains(value, ",") {
 			listed := strings.Join(strings.Fields(value), ",")
-			if _, err := pipeline.ParseStroke(listed); err == nil || listed == "" {
+			if _, err := syntax.ParseStroke(listed); err == nil || listed == "" {
 				value = listed
 			}
 		}
@@ -191,7 +191,7 @@ func jsonCells(column string, raw json.RawMessage) (cells []cell, ok bool) {
 		if !ok {
 			return nil, false
 		}
-		cells = append(cells, cell{column, pipeline.FormatNumbers(numbers...)})
+		cells = append(cells, cell{column, syntax.FormatNumbers(numbers...)})
 	}
 	return cells, true
 }

@@ -16,6 +16,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/result"
@@ -61,7 +62,7 @@ func (b *Batch) key(item Item) (key string, err error) {
 		return sum
 	})
 	req.Read.MaxPixels = 0 // it cannot change a result
-	return checksum(fmt.Appendf(nil, "%q %q", b.Version, req.Words())), err
+	return checksum(fmt.Appendf(nil, "%q %q", b.Version, cmdline.Words(req))), err
 }
 
 func (b *Batch) recordPath(item Item) string {

@@ -208,7 +208,7 @@ func (b *Batch) need(item Item) int64 {
 
 // segment does the work, and writes the outputs and then the record.
 func (b *Batch) segment(ctx context.Context, item Item, key string) (*pipeline.Result, error) {
-	found, err := pipeline.Run(ctx, item.Request, nil, nil)
+	found, err := pipeline.Run(ctx, item.Request)
 	if err != nil {
 		return nil, err
 	}

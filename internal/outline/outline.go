@@ -12,6 +12,7 @@ import (
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pointfile"
 	"github.com/finsler/finsler/result"
 )
@@ -89,7 +90,7 @@ func Join(points []r2.Vec) (geom.Ring, error) {
 	}
 	ring := geom.Untangle(points)
 	// Rounding may tangle it again, so it is untangled last.
-	ring = geom.Untangle(result.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} }))
+	ring = geom.Untangle(xslices.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} }))
 	if len(ring.Points) < 3 || ring.Area() == 0 {
 		return ring, errors.New("these points enclose no area; list points in order round the object")
 	}

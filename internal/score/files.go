@@ -12,10 +12,10 @@ import (
 
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/folder"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
-	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -51,7 +51,7 @@ func PairUp(found, truth Folder) (pairs []Pair, unpaired int, err error) {
 }
 
 func (f Folder) masks() (map[string]string, error) {
-	paths, err := pipeline.ListPictures(f.Path, nil)
+	paths, err := folder.Pictures(f.Path, nil)
 	if err != nil {
 		return nil, err
 	}

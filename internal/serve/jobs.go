@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/finsler/finsler/contour"
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/result"
 )
@@ -24,19 +25,19 @@ const (
 // outlineWords are the words of the command that decide a request's outline.
 func outlineWords(r pipeline.Request) []string {
 	r.Centers = pipeline.CenterOptions{}
-	return r.Words()
+	return cmdline.Words(r)
 }
 
 // solve returns the task's result, and segments only if the outline can differ
 // from the picture's last.
 func (t task) solve(ctx context.Context) (*pipeline.Result, error) {
 	found := t.picture.solved.Load()
-	if found != nil && slices.Equal(found.Request.Words(), t.Words()) {
+	if found != nil && slices.Equal(cmdline.Words(found.Request), cmdline.Words(t.Request)) {
 		return found, nil
 	}
 	var err error
 	if found == nil || !slices.Equal(outlineWords(found.Request), outlineWords(t.Request)) {
-		if found, err = pipeline.Run(ctx, t.Request, t.picture.decoded, nil); err != nil {
+		if found, err = pipeline.Run(ctx, t.Request); err != nil {
 			return nil, err
 		}
 	}
@@ -68,7 +69,7 @@ func segment(ctx context.Context, t task) (outlineAnswer, error) {
 	if strings.HasPrefix(stem, "-") {
 		stem = "./" + stem
 	}
-	answer.Command = t.CommandLine("-o", stem+overlaySuffix, "--mask", stem+maskSuffix)
+	answer.Command = cmdline.Line(t.Request, "-o", stem+overlaySuffix, "--mask", stem+maskSuffix)
 	return answer, nil
 }
 

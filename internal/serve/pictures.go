@@ -21,6 +21,7 @@ import (
 
 	"github.com/finsler/finsler/export"
 	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/samples"
 )
@@ -54,7 +55,7 @@ type picture struct {
 
 func newPicture(id, name, where string, read imagefile.Options, decoded *imagefile.Picture) *picture {
 	p := &picture{
-		ID: id, Name: name, Stem: pipeline.Stem(strings.TrimPrefix(name, pipeline.SamplePrefix)), Where: where,
+		ID: id, Name: name, Stem: syntax.Stem(strings.TrimPrefix(name, pipeline.SamplePrefix)), Where: where,
 		Transparent: decoded.Image.Alpha != nil, Notes: decoded.Notes, read: read, decoded: decoded,
 	}
 	p.Width, p.Height = decoded.Image.Size()
@@ -63,7 +64,7 @@ func newPicture(id, name, where string, read imagefile.Options, decoded *imagefi
 
 // readPicture reads the one file that the server ever opens.
 func readPicture(path string, read imagefile.Options) (*picture, error) {
-	in, err := pipeline.Load(pipeline.Request{Image: path, Read: read}, nil)
+	in, err := pipeline.Load(pipeline.Request{Image: path, Read: read})
 	if err != nil {
 		return nil, err
 	}

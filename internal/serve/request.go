@@ -13,6 +13,8 @@ import (
 	"golang.org/x/sync/semaphore"
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/wulff"
@@ -65,8 +67,8 @@ type task struct {
 
 func (r request) task(p *picture) (t task, err error) {
 	t = task{picture: p, to: r2.Vec{X: r.To[0], Y: r.To[1]}, Request: pipeline.Request{
-		Image: p.Name, Read: p.read,
-		Foreground: result.Map(r.Foreground, result.Vecs), Background: result.Map(r.Background, result.Vecs),
+		Image: p.Name, Read: p.read, Picture: p.decoded,
+		Foreground: xslices.Map(r.Foreground, result.Vecs), Background: xslices.Map(r.Background, result.Vecs),
 		Through: result.Vecs(r.Through), Seeds: result.Vecs(r.Seeds),
 		Centers: pipeline.CenterOptions{Powers: pipeline.DefaultPowers(), Metric: pipeline.Flat},
 	}}
@@ -86,7 +88,7 @@ func (r request) task(p *picture) (t task, err error) {
 	t.Centers.Shape = &t.Shape
 	// The numbers pass through the command's own parsers, to meet its limits.
 	if r.Smooth != 0 && r.Smooth != 1 {
-		if t.Smooth, err = pipeline.ParsePositive(pipeline.FormatNumbers(r.Smooth)); err != nil {
+		if t.Smooth, err = syntax.ParsePositive(syntax.FormatNumbers(r.Smooth)); err != nil {
 			return t, fmt.Errorf("smooth: %w", err)
 		}
 	}
@@ -94,7 +96,7 @@ func (r request) task(p *picture) (t task, err error) {
 		return t, fmt.Errorf("the page takes at most %d powers; for more, use the command line", mostPowers)
 	}
 	if len(r.Powers) > 0 {
-		t.Centers.Powers, err = pipeline.ParsePowers(pipeline.FormatNumbers(r.Powers...))
+		t.Centers.Powers, err = syntax.ParsePowers(syntax.FormatNumbers(r.Powers...))
 	}
 	return t, err
 }

@@ -1,6 +1,6 @@
-// Package centerjson is the JSON form of shapes and centres, which several
-// commands share. docs/centers.md describes it.
-package centerjson
+package result
+
+// The JSON form of shapes and centres. docs/centers.md describes it.
 
 import (
 	"encoding/json"

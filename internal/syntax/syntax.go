@@ -1,4 +1,6 @@
-package pipeline
+// Package syntax reads and writes the values that flags and manifests hold:
+// numbers, points, file names and shell words.
+package syntax
 
 import (
 	"errors"
@@ -127,4 +129,16 @@ func ParsePage(text string) (int, error) {
 		return 0, errors.New("pages count from 1; write a whole number")
 	}
 	return page, nil
+}
+
+// Quote returns word as a POSIX shell must be given it to keep it one literal word.
+func Quote(word string) string {
+	special := func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && !strings.ContainsRune("_-+.,/:=", r)
+	}
+	// zsh expands a leading "=".
+	if word != "" && word[0] != '=' && !strings.ContainsFunc(word, special) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -1,19 +1,23 @@
-package pipeline
+// Package cmdline converts between a pipeline.Request and the flags that make
+// it, for the command, batch manifests and the page.
+package cmdline
 
 import (
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/finsler/finsler/result"
+	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/internal/xslices"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/wulff"
 )
 
 // subcommands are the words that cannot stand for a picture's name.
-var subcommands = []string{"average", "batch", "center", "completion", "demo", "distance", "help", "score", "serve", "shape"}
+var subcommands = []string{"average", "batch", "center", "completion", "demo", "distance", "export", "help", "score", "serve", "shape", "track"}
 
 // Words returns the arguments of segment that make exactly this request.
-func (r Request) Words() []string {
+func Words(r pipeline.Request) []string {
 	words := []string{r.Image}
 	if strings.HasPrefix(r.Image, "-") || slices.Contains(subcommands, r.Image) {
 		words[0] = "./" + r.Image
@@ -45,29 +49,27 @@ func (r Request) Words() []string {
 	if c.Shape != nil && (reused || c.Shape.String() != spec) {
 		add("--center-wulff", c.Shape.String())
 	}
-	if len(c.Powers) > 0 && (reused || !slices.Equal(c.Powers, DefaultPowers())) {
-		add("-p", FormatNumbers(c.Powers...))
+	if len(c.Powers) > 0 && (reused || !slices.Equal(c.Powers, pipeline.DefaultPowers())) {
+		add("-p", syntax.FormatNumbers(c.Powers...))
 	}
-	if c.Metric != "" && (reused || c.Metric != Flat) {
+	if c.Metric != "" && (reused || c.Metric != pipeline.Flat) {
 		add("--centers", string(c.Metric))
 	}
 	return words
 }
 
-// CommandLine returns the line for a POSIX shell that makes this request, with
+// Line returns the line for a POSIX shell that makes this request, with
 // any further words, such as "--mask", "mask.png", at its end.
-func (r Request) CommandLine(more ...string) string {
-	return "segment " + strings.Join(result.Map(append(r.Words(), more...), Quote), " ")
+func Line(r pipeline.Request, more ...string) string {
+	return "segment " + strings.Join(xslices.Map(append(Words(r), more...), syntax.Quote), " ")
 }
 
-// Quote returns word as a POSIX shell must be given it to keep it one literal word.
-func Quote(word string) string {
-	special := func(r rune) bool {
-		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && !strings.ContainsRune("_-+.,/:=", r)
+// About puts the picture's name before a note, unless that names a file already.
+func About(r pipeline.Request, note string) string {
+	for _, path := range r.Files() {
+		if strings.HasPrefix(note, path) {
+			return note
+		}
 	}
-	// zsh expands a leading "=".
-	if word != "" && word[0] != '=' && !strings.ContainsFunc(word, special) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	return r.Image + ": " + note
 }

@@ -1,4 +1,4 @@
-package centerjson
+package result
 
 import (
 	"encoding/json"

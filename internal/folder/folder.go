@@ -1,4 +1,5 @@
-package pipeline
+// Package folder finds the pictures in a folder.
+package folder
 
 import (
 	"io"
@@ -10,17 +11,18 @@ import (
 
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/syntax"
 )
 
-// sourceEndings are taken as pictures without a look inside, so that a
+// pictureExtensions are taken as pictures without a look inside, so that a
 // damaged one is reported and not passed over.
-var sourceEndings = []string{".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy", ".heic", ".heif", ".avif", ".dcm"}
+var pictureExtensions = []string{".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy", ".heic", ".heif", ".avif", ".dcm"}
 
-// ListPictures returns the pictures in a folder and below it, in order of name.
+// Pictures returns the pictures in a folder and below it, in order of name.
 // It follows links to files but not to folders, and passes over hidden names
 // and the folders for which skip, if given, holds. A folder below that cannot be
 // read is listed itself, to fail alone when it is opened.
-func ListPictures(folder string, skip func(folder string) bool) ([]string, error) {
+func Pictures(folder string, skip func(folder string) bool) ([]string, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return nil, input.Named(folder, err)
@@ -31,7 +33,7 @@ func ListPictures(folder string, skip func(folder string) bool) ([]string, error
 		switch {
 		case strings.HasPrefix(e.Name(), "."), e.IsDir() && skip != nil && skip(path):
 		case e.IsDir():
-			below, err := ListPictures(path, skip)
+			below, err := Pictures(path, skip)
 			if err != nil {
 				below = []string{path}
 			}
@@ -46,15 +48,21 @@ func ListPictures(folder string, skip func(folder string) bool) ([]string, error
 
 // IsPicture reports whether path has the name or the content of a picture.
 func IsPicture(path string) bool {
-	return slices.Contains(sourceEndings, ending(path)) || sniff(path, imagefile.IsPicture)
+	return slices.Contains(pictureExtensions, syntax.Extension(path)) || Sniff(path, imagefile.IsPicture)
 }
 
-// sniff reports whether path is a regular file whose first bytes pass the test.
-func sniff(path string, test func(head []byte) bool) bool {
-	if !isFile(path) {
+// Sniff reports whether path is a regular file whose first bytes pass the test.
+func Sniff(path string, test func(head []byte) bool) bool {
+	if !IsFile(path) {
 		return false
 	}
 	// A file that cannot be opened is reported by whoever reads it.
 	passes, _ := input.With(path, func(r *io.SectionReader) (bool, error) { return test(input.Head(r, 512)), nil })
 	return passes
+}
+
+// IsFile reports whether path is a regular file, which can be read twice.
+func IsFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular() && filepath.Dir(path) != "/dev" && filepath.Dir(path) != "/dev/fd"
 }

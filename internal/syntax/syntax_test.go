@@ -1,9 +1,8 @@
-package pipeline
+package syntax
 
 import (
 	"os/exec"
 	"reflect"
-	"strings"
 	"testing"
 )
 
@@ -33,26 +32,4 @@ func TestParsersRefuse(t *testing.T) {
 	if got, err := ParsePowers("2, 1.5,2"); err != nil || !reflect.DeepEqual(got, []float64{2, 1.5}) {
 		t.Errorf("got %v, %v", got, err)
 	}
-}
-
-// FuzzFields checks that whatever a field accepts, its own text gives back exactly.
-func FuzzFields(f *testing.F) {
-	for k := range Fields {
-		f.Add(uint8(k), "1,2.5,-3e-2, 4")
-		f.Add(uint8(k), "0.1")
-		f.Add(uint8(k), "- 0")
-	}
-	f.Fuzz(func(t *testing.T, k uint8, text string) {
-		var first, second Request
-		field := Fields[int(k)%len(Fields)]
-		if field.Set(&first, text) != nil {
-			return
-		}
-		if err := second.Inherit(first); err != nil || !reflect.DeepEqual(first, second) {
-			t.Fatalf("%q: %+v came back as %+v (%v)", text, first, second, err)
-		}
-		if words := first.Words(); len(words) < 2 || !strings.HasPrefix(words[1], "--"+field.Name) {
-			t.Fatalf("%q is missing from %q", text, words)
-		}
-	})
 }

@@ -1,4 +1,4 @@
-package pipeline
+package cmdline
 
 import (
 	"os"
@@ -6,13 +6,14 @@ import (
 	"strings"
 
 	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/pointfile"
 	"github.com/finsler/finsler/wulff"
 )
 
 // IsShapeFile reports whether a value of --wulff names a file of vertices, not a family.
 func IsShapeFile(spec string) bool {
-	if slices.Contains([]string{".csv", ".tsv", ".txt"}, ending(spec)) {
+	if slices.Contains([]string{".csv", ".tsv", ".txt"}, syntax.Extension(spec)) {
 		return true
 	}
 	if _, err := wulff.Parse(spec); err == nil {
