@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -102,9 +103,8 @@ func newCloud(samples []Sample) *cloud {
 
 func (c *cloud) measure() {
 	first, offset := c.points[0], r2.Vec{}
-	c.bounds = r2.Box{Min: first, Max: first}
+	c.bounds = geom.BoundsOf(c.points...)
 	for k, p := range c.points {
-		c.bounds = including(c.bounds, p)
 		offset = step(offset, c.weights[k], r2.Sub(p, first))
 	}
 	c.mean = r2.Add(first, offset)
@@ -168,8 +168,4 @@ func distance(a, b r2.Vec) float64 { return math.Sqrt(r2.Norm2(r2.Sub(a, b))) }
 func compass(k, n int) r2.Vec {
 	sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(n))
 	return r2.Vec{X: cos, Y: sin}
-}
-
-func including(b r2.Box, p r2.Vec) r2.Box {
-	return r2.Box{Min: r2.Vec{X: min(b.Min.X, p.X), Y: min(b.Min.Y, p.Y)}, Max: r2.Vec{X: max(b.Max.X, p.X), Y: max(b.Max.Y, p.Y)}}
 }

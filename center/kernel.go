@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/geom"
 )
 
 // kernel holds the weights of consecutive nodes along one axis, for a value and its derivative.
@@ -27,11 +29,8 @@ func cubicKernel(t float64, nodes int) kernel {
 		return linearKernel(t, nodes)
 	}
 	whole, f := math.Modf(t)
-	return kernel{
-		first: int(whole) - 1, count: 4,
-		weight: [4]float64{f * (f*(2-f) - 1) / 2, (f*f*(3*f-5) + 2) / 2, f * (f*(4-3*f) + 1) / 2, f * f * (f - 1) / 2},
-		change: [4]float64{(f*(4-3*f) - 1) / 2, f * (9*f - 10) / 2, (f*(8-9*f) + 1) / 2, f * (3*f - 2) / 2},
-	}
+	weight, change := geom.CatmullRom(f)
+	return kernel{first: int(whole) - 1, count: 4, weight: weight, change: change}
 }
 
 // interpolate leaves out infinite nodes, and gives NaN if all are.

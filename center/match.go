@@ -9,6 +9,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/geom"
 )
 
 const (
@@ -34,8 +36,7 @@ func (l loop) between(t float64) r2.Vec {
 
 // pose returns the centroid of the enclosed region, and the root of its area.
 func (l loop) pose() (middle r2.Vec, size float64) {
-	area, moment := polygon(l).moments()
-	return step(l[0], 1/area, moment), math.Sqrt(area)
+	return geom.Ring{Points: l}.Centroid(), math.Sqrt(geom.SignedArea(l))
 }
 
 // posedLike moves and scales l onto other.

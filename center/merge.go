@@ -10,6 +10,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/geom"
 )
 
 const (
@@ -37,10 +39,7 @@ func (n *newtonSearch) mergeSettled() {
 	if n.mergedAt > 0 && diameter > n.mergedAt/mergeShrink {
 		return
 	}
-	box := r2.Box{Min: n.best.at, Max: n.best.at}
-	for _, v := range n.region {
-		box = including(box, v)
-	}
+	box := geom.BoundsOf(append([]r2.Vec{n.best.at}, n.region...)...)
 	corners, settled := box.Vertices(), 0.0
 	for k := range mergeProbes {
 		if _, ok := n.classOf(n.points[k*(len(n.points)/mergeProbes)], corners); ok {

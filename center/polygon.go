@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/geom"
 )
 
 // polygon is convex, with vertices by increasing angle.
@@ -27,21 +29,8 @@ func (p polygon) cut(through, normal r2.Vec) polygon {
 	return kept
 }
 
-// moments returns the area and the first moment about the first vertex. It does not need convexity.
-func (p polygon) moments() (area float64, moment r2.Vec) {
-	for k := 2; k < len(p); k++ {
-		a, b := r2.Sub(p[k-1], p[0]), r2.Sub(p[k], p[0])
-		part := r2.Cross(a, b) / 2
-		area, moment = area+part, step(moment, part/3, r2.Add(a, b))
-	}
-	return area, moment
-}
-
 // centroid needs a polygon of positive width.
-func (p polygon) centroid() r2.Vec {
-	area, moment := p.moments()
-	return step(p[0], 1/area, moment)
-}
+func (p polygon) centroid() r2.Vec { return geom.Ring{Points: p}.Centroid() }
 
 // diameter and width are right to within a small factor.
 func (p polygon) diameter() float64 {
@@ -54,7 +43,7 @@ func (p polygon) diameter() float64 {
 
 // width is relative to the size of the coordinates if that exceeds 1, as rounding is.
 func (p polygon) width() float64 {
-	area, _ := p.moments()
+	area := geom.SignedArea(p)
 	if area <= 0 {
 		return 0
 	}

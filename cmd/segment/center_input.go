@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/geom"
@@ -119,7 +118,7 @@ func (c *centerCommand) takePoints(cmd *cobra.Command, file *outline.File) error
 	for k, weight := range file.Table.Weights {
 		set.samples[k].Weight = weight
 	}
-	if c.picture != nil && isClosedOutline(file.Table.Points) {
+	if c.picture != nil && geom.IsClosedOutline(file.Table.Points) {
 		ring, err := outline.Join(file.Table.Points)
 		if err != nil {
 			return fmt.Errorf("%s: %w", file.Path, err)
@@ -129,21 +128,4 @@ func (c *centerCommand) takePoints(cmd *cobra.Command, file *outline.File) error
 	}
 	c.sets = []sampleSet{set}
 	return nil
-}
-
-// isClosedOutline reports whether the points, in their order, can only be meant
-// as a ring: they are many, do not cross, and end near where they start.
-func isClosedOutline(points []r2.Vec) bool {
-	const leastPoints, longestClosing = 12, 1.5
-	if len(points) > 1 && points[0] == points[len(points)-1] {
-		points = points[1:]
-	}
-	if len(points) < leastPoints {
-		return false
-	}
-	longest := 0.0
-	for k, p := range points[1:] {
-		longest = max(longest, r2.Norm(r2.Sub(p, points[k])))
-	}
-	return r2.Norm(r2.Sub(points[0], points[len(points)-1])) <= longestClosing*longest && geom.Ring{Points: points}.Simple()
 }

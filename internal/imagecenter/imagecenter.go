@@ -1,10 +1,8 @@
 // Package imagecenter finds geodesic centres under a picture's metric.
 //
-// Flat ground costs 1 a pixel, and edges are dear to cross, so that paths keep to
-// the region they start in. If the object's outline is known, all outside it is
-// dear too, its own edge is not, and the centres are confined to it. The work is
-// done on a small copy of the samples' surroundings; results are in the picture's
-// own pixels.
+// The cost is imagecost.Barriers, confined to the object if its outline is known.
+// The work is done on a small copy of the samples' surroundings; results are in
+// the picture's own pixels.
 package imagecenter
 
 import (
@@ -18,6 +16,7 @@ import (
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/imagecost"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -27,16 +26,6 @@ const (
 	workingPixels = 144 * 144
 	// The room about the samples, relative to their extent, with and without an outline.
 	outlineMargin, pointsMargin = 0.03, 0.4
-	// edgeBlur is the scale of edges, in working pixels.
-	edgeBlur = 1.0
-	// An edge costs up to edgeCost more a pixel, by the square of its strength.
-	// Full strength is fullEdge of the strongest, but no less than faintestEdge.
-	edgeCost, fullEdge, faintestEdge = 30, 0.6, 0.02
-	// outsideCost is added beyond the outline, from one working pixel out.
-	outsideCost = 40
-	// Along the outline the cost is rimCost times the object's mean, so that the rim
-	// is no short cut. The band is the outline times rimGain, blurred by rimBlur.
-	rimCost, rimGain, rimBlur = 1.25, 8, 1.5
 )
 
 // Request is what center.FindAll takes, with a picture in place of a cost.
@@ -138,90 +127,20 @@ func (r Request) shrink() (*working, error) {
 		at = r2.Vec{X: min(at.X, float64(columns)-0.5), Y: min(at.Y, float64(rows)-0.5)}
 		w.samples = append(w.samples, center.Sample{At: at, Weight: s.Weight})
 	}
-	cost := edgeCosts(r.Picture.Window(region, columns, rows))
+	cost := imagecost.Barriers(r.Picture.Window(region, columns, rows))
 	if r.Inside != nil {
-		w.confine(cost, *r.Inside)
+		inward := func(ring geom.Ring) geom.Ring {
+			return geom.Ring{Points: mapped(ring.Points, w.inward), Hole: ring.Hole}
+		}
+		if inside := imagecost.Confine(cost, mapped(r.Inside.Rings, inward)); inside != nil {
+			w.options.Within = inside
+		}
 	}
 	for k := range cost.Pix {
 		cost.Pix[k] *= float32(w.scale)
 	}
 	w.geometry = center.Geometry{Shape: r.Shape, Cost: cost}
 	return w, nil
-}
-
-func edgeCosts(picture *raster.Image) *raster.Grid {
-	cost := raster.NewGrid(picture.Size())
-	for _, channel := range picture.Channels {
-		dx, dy := channel.Blur(edgeBlur).Gradient()
-		for k := range cost.Pix {
-			cost.Pix[k] += (dx.Pix[k]*dx.Pix[k] + dy.Pix[k]*dy.Pix[k]) / float32(len(picture.Channels))
-		}
-	}
-	full := max(fullEdge*fullEdge*slices.Max(cost.Pix), faintestEdge*faintestEdge)
-	for k, square := range cost.Pix {
-		cost.Pix[k] = 1 + edgeCost*min(1, square/full)
-	}
-	return cost
-}
-
-// confine raises the cost outside the object, and keeps the centres in it.
-func (w *working) confine(cost *raster.Grid, object geom.Object) {
-	small := geom.Object{Label: 1}
-	onRim := make([]bool, len(cost.Pix)) // beside a pixel that the outline crosses
-	for _, ring := range object.Rings {
-		ring.Points = mapped(ring.Points, w.inward)
-		small.Rings = append(small.Rings, ring)
-		for _, p := range ring.Resample(4 + int(4*ring.Perimeter())) {
-			x, y := int(math.Floor(p.X)), int(math.Floor(p.Y))
-			for _, at := range []image.Point{{x, y}, {x + 1, y}, {x, y + 1}, {x + 1, y + 1}} {
-				if at.In(image.Rect(0, 0, cost.W, cost.H)) {
-					onRim[at.Y*cost.W+at.X] = true
-				}
-			}
-		}
-	}
-	mask := geom.Fill([]geom.Object{small}, cost.W, cost.H)
-	levelRim(cost, mask, onRim)
-	for k, label := range mask.Pix {
-		if label == 0 && !onRim[k] {
-			cost.Pix[k] += outsideCost
-		}
-	}
-	if !slices.Contains(mask.Pix, 1) {
-		return // too thin to hold a pixel: the cost alone keeps the centres near
-	}
-	w.options.Within = func(p r2.Vec) bool {
-		k := min(int(p.Y+0.5), cost.H-1)*cost.W + min(int(p.X+0.5), cost.W-1)
-		inside := mask.Pix[k] != 0
-		if onRim[k] {
-			inside = false
-			for _, ring := range small.Rings {
-				inside = inside != ring.Contains(p)
-			}
-		}
-		return inside
-	}
-}
-
-// levelRim takes the object's own edge out of the cost. The samples lie on it, so
-// it would add to every distance a toll that says nothing of the way there.
-func levelRim(cost *raster.Grid, mask *raster.Labels, onRim []bool) {
-	nearness := raster.NewGrid(cost.W, cost.H)
-	for k, on := range onRim {
-		if on {
-			nearness.Pix[k] = rimGain
-		}
-	}
-	nearness = nearness.Blur(rimBlur)
-	sum, count := 1.0, 1.0
-	for k, label := range mask.Pix {
-		if label != 0 && nearness.Pix[k] < 0.01 {
-			sum, count = sum+float64(cost.Pix[k]), count+1
-		}
-	}
-	for k, near := range nearness.Pix {
-		cost.Pix[k] += min(near, 1) * (float32(rimCost*sum/count) - cost.Pix[k])
-	}
 }
 
 // restore takes results to the picture's coordinates. Their distances already are in its pixels.
