@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -103,7 +103,7 @@ func newCloud(samples []Sample) *cloud {
 
 func (c *cloud) measure() {
 	first, offset := c.points[0], r2.Vec{}
-	c.bounds = geom.BoundsOf(c.points...)
+	c.bounds = planar.BoundsOf(c.points...)
 	for k, p := range c.points {
 		offset = step(offset, c.weights[k], r2.Sub(p, first))
 	}

@@ -29,7 +29,7 @@ func cubicKernel(t float64, nodes int) kernel {
 		return linearKernel(t, nodes)
 	}
 	whole, f := math.Modf(t)
-	weight, change := geom.CatmullRom(f)
+	weight, change := geom.CatmullRom(f), geom.CatmullRomRate(f)
 	return kernel{first: int(whole) - 1, count: 4, weight: weight, change: change}
 }
 

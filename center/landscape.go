@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -95,7 +95,7 @@ func (s *side) trace(ctx context.Context, asked []float64, last float64, known [
 
 // frame sets a view that is not much longer than it is wide, on the grid if there is one.
 func (l *Landscape) frame(c *cloud, cost *raster.Grid) {
-	box := geom.BoundsOf(append(slices.Concat(l.Curves[:]...), c.outward(c.bounds.Min), c.outward(c.bounds.Max))...)
+	box := planar.BoundsOf(append(slices.Concat(l.Curves[:]...), c.outward(c.bounds.Min), c.outward(c.bounds.Max))...)
 	size, middle := box.Size(), box.Center()
 	longer := max(size.X, size.Y, 1e-9*r2.Norm(middle))
 	if longer == 0 {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 )
 
 const (
@@ -36,7 +37,7 @@ func (l loop) between(t float64) r2.Vec {
 
 // pose returns the centroid of the enclosed region, and the root of its area.
 func (l loop) pose() (middle r2.Vec, size float64) {
-	return geom.Ring{Points: l}.Centroid(), math.Sqrt(geom.SignedArea(l))
+	return geom.Ring{Points: l}.Centroid(), math.Sqrt(planar.SignedArea(l))
 }
 
 // posedLike moves and scales l onto other.

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 )
 
 const (
@@ -39,7 +39,7 @@ func (n *newtonSearch) mergeSettled() {
 	if n.mergedAt > 0 && diameter > n.mergedAt/mergeShrink {
 		return
 	}
-	box := geom.BoundsOf(append([]r2.Vec{n.best.at}, n.region...)...)
+	box := planar.BoundsOf(append([]r2.Vec{n.best.at}, n.region...)...)
 	corners, settled := box.Vertices(), 0.0
 	for k := range mergeProbes {
 		if _, ok := n.classOf(n.points[k*(len(n.points)/mergeProbes)], corners); ok {

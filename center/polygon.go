@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 )
 
 // polygon is convex, with vertices by increasing angle.
@@ -43,7 +44,7 @@ func (p polygon) diameter() float64 {
 
 // width is relative to the size of the coordinates if that exceeds 1, as rounding is.
 func (p polygon) width() float64 {
-	area := geom.SignedArea(p)
+	area := planar.SignedArea(p)
 	if area <= 0 {
 		return 0
 	}

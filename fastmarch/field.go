@@ -136,7 +136,7 @@ func (f *Field) cubic(p r2.Vec, home pixel) (u float64, ok bool) {
 // Catmull-Rom weights. A node beyond the rim is extrapolated by a parabola.
 func cubicWeights(t float64, n int) (first int, weights [4]float64) {
 	cell := min(max(int(math.Floor(t)), 0), n-2)
-	w, _ := geom.CatmullRom(t - float64(cell))
+	w := geom.CatmullRom(t - float64(cell))
 	switch cell {
 	case 0:
 		return 0, [4]float64{w[1] + 3*w[0], w[2] - 3*w[0], w[3] + w[0], 0}

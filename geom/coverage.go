@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/internal/planar"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -23,7 +24,7 @@ func Coverage(objects []Object, w, h int) *raster.Grid {
 	half := r2.Vec{X: 0.5, Y: 0.5}
 	for _, o := range objects {
 		for _, ring := range o.Rings {
-			area := SignedArea(ring.Points)
+			area := planar.SignedArea(ring.Points)
 			sign := math.Copysign(1, area)
 			if ring.Hole {
 				sign = -sign

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/planar"
 )
 
 // touchDistance is how near, in pixels, two sides must come to count as
@@ -34,7 +36,7 @@ func (o Object) Valid() bool {
 // itself. At each crossing it keeps the loop of the larger area. A polygon with
 // no area gives a ring of fewer than three points.
 func Untangle(points []r2.Vec) Ring {
-	points = WithoutRepeats(slices.Clone(points))
+	points = planar.WithoutRepeats(slices.Clone(points))
 	for tangled := true; tangled && len(points) >= 3; {
 		tangled = false
 		eachMeeting([]Ring{{Points: points}}, func(a, b side, at r2.Vec) bool {
@@ -42,7 +44,7 @@ func Untangle(points []r2.Vec) Ring {
 			return false
 		})
 	}
-	if SignedArea(points) < 0 {
+	if planar.SignedArea(points) < 0 {
 		slices.Reverse(points)
 	}
 	return Ring{Points: points}
@@ -53,25 +55,16 @@ func Untangle(points []r2.Vec) Ring {
 func largerLoop(points []r2.Vec, i, j int, at r2.Vec) []r2.Vec {
 	switch {
 	case j == i+1: // a spike: the two sides fold back on each other
-		return WithoutRepeats(slices.Delete(points, j, j+1))
+		return planar.WithoutRepeats(slices.Delete(points, j, j+1))
 	case i == 0 && j == len(points)-1:
-		return WithoutRepeats(points[1:])
+		return planar.WithoutRepeats(points[1:])
 	}
 	between := slices.Concat([]r2.Vec{at}, points[i+1:j+1])
 	around := slices.Concat(points[:i+1], []r2.Vec{at}, points[j+1:])
 	if (Ring{Points: between}).Area() > (Ring{Points: around}).Area() {
-		return WithoutRepeats(between)
+		return planar.WithoutRepeats(between)
 	}
-	return WithoutRepeats(around)
-}
-
-// WithoutRepeats drops, in place, each point of a ring that repeats the one before.
-func WithoutRepeats(points []r2.Vec) []r2.Vec {
-	points = slices.Compact(points)
-	if n := len(points); n > 1 && points[0] == points[n-1] {
-		return points[:n-1]
-	}
-	return points
+	return planar.WithoutRepeats(around)
 }
 
 // side is one straight piece of a ring.
@@ -90,11 +83,11 @@ type sideTree struct {
 
 func newSideTree(sides []side) *sideTree {
 	if len(sides) == 1 {
-		box, slack := BoundsOf(sides[0].from, sides[0].to), r2.Vec{X: touchDistance, Y: touchDistance}
+		box, slack := planar.BoundsOf(sides[0].from, sides[0].to), r2.Vec{X: touchDistance, Y: touchDistance}
 		return &sideTree{side: &sides[0], box: r2.Box{Min: r2.Sub(box.Min, slack), Max: r2.Add(box.Max, slack)}}
 	}
 	left, right := newSideTree(sides[:len(sides)/2]), newSideTree(sides[len(sides)/2:])
-	return &sideTree{left: left, right: right, box: including(left.box, right.box.Min, right.box.Max)}
+	return &sideTree{left: left, right: right, box: planar.Including(left.box, right.box.Min, right.box.Max)}
 }
 
 // pairsWithin visits the pairs of sides whose boxes overlap, until visit returns false.
@@ -104,7 +97,7 @@ func (t *sideTree) pairsWithin(visit func(a, b side) bool) bool {
 
 func (t *sideTree) pairsWith(other *sideTree, visit func(a, b side) bool) bool {
 	switch {
-	case !overlap(t.box, other.box):
+	case !planar.Overlap(t.box, other.box):
 		return true
 	case t.side != nil && other.side != nil:
 		return visit(*t.side, *other.side)
@@ -144,14 +137,14 @@ func eachMeeting(rings []Ring, visit func(a, b side, at r2.Vec) bool) {
 }
 
 func foldsBack(first, second side) bool {
-	return DistanceToSegment(first.from, second.from, second.to) <= touchDistance ||
-		DistanceToSegment(second.to, first.from, first.to) <= touchDistance
+	return planar.DistanceToSegment(first.from, second.from, second.to) <= touchDistance ||
+		planar.DistanceToSegment(second.to, first.from, first.to) <= touchDistance
 }
 
 func meeting(a, b side) (at r2.Vec, meet bool) {
 	for _, pair := range [2][2]side{{a, b}, {b, a}} {
 		for _, end := range [2]r2.Vec{pair[0].from, pair[0].to} {
-			if DistanceToSegment(end, pair[1].from, pair[1].to) <= touchDistance {
+			if planar.DistanceToSegment(end, pair[1].from, pair[1].to) <= touchDistance {
 				return end, true
 			}
 		}
@@ -164,16 +157,7 @@ func meeting(a, b side) (at r2.Vec, meet bool) {
 	}
 	// Sides on one line can pass the test of signs by rounding alone.
 	at = r2.Add(a.from, r2.Scale(a0/(a0-a1), alongA))
-	return at, DistanceToSegment(at, b.from, b.to) <= 1e3*touchDistance
-}
-
-// DistanceToSegment returns the distance from p to the straight line between from and to.
-func DistanceToSegment(p, from, to r2.Vec) float64 {
-	along, offset := r2.Sub(to, from), r2.Sub(p, from)
-	if length2 := r2.Norm2(along); length2 > 0 {
-		offset = r2.Sub(offset, r2.Scale(min(max(r2.Dot(offset, along)/length2, 0), 1), along))
-	}
-	return r2.Norm(offset)
+	return at, planar.DistanceToSegment(at, b.from, b.to) <= 1e3*touchDistance
 }
 
 // Rounded returns the ring of points at the precision of traced rings, untangled

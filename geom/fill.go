@@ -13,15 +13,30 @@ import (
 func Fill(objects []Object, w, h int) *raster.Labels {
 	mask := raster.NewLabels(w, h)
 	for _, object := range objects {
-		crossings := rowCrossings(object.Rings, h)
-		for k := 0; k+1 < len(crossings); k += 2 {
-			row := mask.Row(crossings[k].y)
-			for x, end := ceilWithin(crossings[k].x, w), ceilWithin(crossings[k+1].x, w); x < end; x++ {
+		for _, run := range object.Runs(w, h) {
+			row := mask.Row(run.Y)[run.X0:run.X1]
+			for x := range row {
 				row[x] = uint16(object.Label)
 			}
 		}
 	}
 	return mask
+}
+
+// Run is the pixels of row Y from X0 up to, but without, X1.
+type Run struct{ Y, X0, X1 int }
+
+// Runs returns, in reading order, the pixels of a w by h picture whose centres
+// lie in the object. Its cost does not grow with the picture.
+func (o Object) Runs(w, h int) []Run {
+	crossings := rowCrossings(o.Rings, h)
+	runs := make([]Run, 0, len(crossings)/2)
+	for k := 0; k+1 < len(crossings); k += 2 {
+		if run := (Run{crossings[k].y, ceilWithin(crossings[k].x, w), ceilWithin(crossings[k+1].x, w)}); run.X0 < run.X1 {
+			runs = append(runs, run)
+		}
+	}
+	return runs
 }
 
 type rowCrossing struct {

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/planar"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -49,7 +50,7 @@ func TestTracedRingsAreValidAndFillBackToTheMask(t *testing.T) {
 		for _, o := range objects {
 			checkNesting(t, o)
 			for _, ring := range o.Rings {
-				if ring.Hole != (SignedArea(ring.Points) < 0) {
+				if ring.Hole != (planar.SignedArea(ring.Points) < 0) {
 					t.Fatalf("ring %v runs the wrong way", ring)
 				}
 			}
@@ -90,7 +91,7 @@ func TestUntangleKeepsTheLargerLoop(t *testing.T) {
 	if (Ring{Points: bow}).Simple() {
 		t.Error("a bow tie counts as simple")
 	}
-	if got := SignedArea(Untangle(bow).Points); math.Abs(got-9) > 1e-12 {
+	if got := planar.SignedArea(Untangle(bow).Points); math.Abs(got-9) > 1e-12 {
 		t.Errorf("area %v, want 9", got)
 	}
 	rng := rand.New(rand.NewPCG(3, 3))

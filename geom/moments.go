@@ -10,7 +10,7 @@ import (
 func (o Object) Centroid() r2.Vec {
 	var sum r2.Vec
 	for _, ring := range o.Rings {
-		area, middle := moments(ring)
+		area, middle := moments(ring.Points)
 		if area = math.Abs(area); ring.Hole {
 			area = -area
 		}
@@ -19,14 +19,24 @@ func (o Object) Centroid() r2.Vec {
 	return r2.Scale(1/o.Area(), sum)
 }
 
-// moments returns a ring's signed area and its centroid.
-func moments(ring Ring) (area float64, middle r2.Vec) {
-	apex := ring.Points[0]
-	for i := 2; i < len(ring.Points); i++ {
-		a, b := r2.Sub(ring.Points[i-1], apex), r2.Sub(ring.Points[i], apex)
+// Centroid returns the centre of mass of the area that the ring encloses. A ring
+// of no area has no finite one.
+func (r Ring) Centroid() r2.Vec {
+	_, centroid := moments(r.Points)
+	return centroid
+}
+
+// moments returns a polygon's signed area and its centroid.
+func moments(points []r2.Vec) (area float64, centroid r2.Vec) {
+	if len(points) == 0 {
+		return 0, r2.Vec{X: math.NaN(), Y: math.NaN()}
+	}
+	apex := points[0]
+	for i := 2; i < len(points); i++ {
+		a, b := r2.Sub(points[i-1], apex), r2.Sub(points[i], apex)
 		triangle := r2.Cross(a, b) / 2
 		area += triangle
-		middle = r2.Add(middle, r2.Scale(triangle/3, r2.Add(a, b)))
+		centroid = r2.Add(centroid, r2.Scale(triangle/3, r2.Add(a, b)))
 	}
-	return area, r2.Add(apex, r2.Scale(1/area, middle))
+	return area, r2.Add(apex, r2.Scale(1/area, centroid))
 }

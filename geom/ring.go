@@ -1,5 +1,5 @@
 // Package geom holds rings and the objects that they bound: areas, moments,
-// validity, simplification, and the way to and from masks.
+// splines, validity, simplification, and the way to and from masks.
 //
 // Coordinates are those of package raster: (0,0) is the centre of the top-left
 // pixel, and y runs down.
@@ -9,6 +9,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/planar"
 )
 
 // Ring is a closed polygon: the last point joins the first. The rings that this
@@ -26,16 +28,7 @@ type Object struct {
 }
 
 // Area returns the area that the ring encloses, whichever way it runs.
-func (r Ring) Area() float64 { return math.Abs(SignedArea(r.Points)) }
-
-// SignedArea is positive for a ring that is clockwise on screen.
-func SignedArea(points []r2.Vec) float64 {
-	sum := 0.0
-	for i := 2; i < len(points); i++ {
-		sum += r2.Cross(r2.Sub(points[i-1], points[0]), r2.Sub(points[i], points[0]))
-	}
-	return sum / 2
-}
+func (r Ring) Area() float64 { return math.Abs(planar.SignedArea(r.Points)) }
 
 // side returns the ends of the ring's i-th side.
 func (r Ring) side(i int) (from, to r2.Vec) {
@@ -122,9 +115,9 @@ func (o Object) Perimeter() float64 {
 // Bounds returns the smallest box that holds the rings, or the zero box if
 // they have no points.
 func (o Object) Bounds() r2.Box {
-	box := noBox()
+	box := planar.BoundsOf()
 	for _, ring := range o.Rings {
-		box = including(box, ring.Points...)
+		box = planar.Including(box, ring.Points...)
 	}
 	if box.Min.X > box.Max.X {
 		return r2.Box{}
@@ -143,49 +136,14 @@ func (o Object) Samples(n int) []r2.Vec {
 	return evenSteps(outer, n)
 }
 
-// BoundsOf returns the smallest box that holds the points, of which there must be one.
-func BoundsOf(points ...r2.Vec) r2.Box { return including(noBox(), points...) }
-
-// noBox holds nothing, and grows to whatever it first includes.
-func noBox() r2.Box {
-	inf := math.Inf(1)
-	return r2.Box{Min: r2.Vec{X: inf, Y: inf}, Max: r2.Vec{X: -inf, Y: -inf}}
-}
-
-func including(box r2.Box, points ...r2.Vec) r2.Box {
-	for _, p := range points {
-		box.Min = r2.Vec{X: min(box.Min.X, p.X), Y: min(box.Min.Y, p.Y)}
-		box.Max = r2.Vec{X: max(box.Max.X, p.X), Y: max(box.Max.Y, p.Y)}
-	}
-	return box
-}
-
-func overlap(a, b r2.Box) bool {
-	return a.Min.X <= b.Max.X && b.Min.X <= a.Max.X && a.Min.Y <= b.Max.Y && b.Min.Y <= a.Max.Y
-}
-
 // DistanceTo returns the distance from p to the nearest of the rings.
 func (o Object) DistanceTo(p r2.Vec) float64 {
 	nearest := math.Inf(1)
 	for _, ring := range o.Rings {
 		for i := range ring.Points {
 			from, to := ring.side(i)
-			nearest = min(nearest, DistanceToSegment(p, from, to))
+			nearest = min(nearest, planar.DistanceToSegment(p, from, to))
 		}
 	}
 	return nearest
-}
-
-// Densified returns the points with long sides split, so that they are about a pixel apart.
-func (r Ring) Densified() []r2.Vec {
-	var points []r2.Vec
-	for i := range r.Points {
-		from, to := r.side(i)
-		step := r2.Sub(to, from)
-		pieces := max(1, math.Round(r2.Norm(step)))
-		for k := range int(pieces) {
-			points = append(points, r2.Add(from, r2.Scale(float64(k)/pieces, step)))
-		}
-	}
-	return points
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/planar"
 )
 
 // Simplify returns the object with fewer points, each ring within tolerance
@@ -45,10 +47,10 @@ func (o Object) Simplify(tolerance float64) Object {
 
 // anchorsNear returns one point of each other ring that ring r could sweep over.
 func (o Object) anchorsNear(r int) []r2.Vec {
-	box := BoundsOf(o.Rings[r].Points...)
+	box := planar.BoundsOf(o.Rings[r].Points...)
 	var anchors []r2.Vec
 	for k, ring := range o.Rings {
-		if k != r && len(ring.Points) > 0 && overlap(box, r2.Box{Min: ring.Points[0], Max: ring.Points[0]}) {
+		if k != r && len(ring.Points) > 0 && planar.Overlap(box, r2.Box{Min: ring.Points[0], Max: ring.Points[0]}) {
 			anchors = append(anchors, ring.Points[0])
 		}
 	}
@@ -88,7 +90,7 @@ func (c chain) keptIndices() []int {
 func (c chain) farthest(i, j int) (at int, distance float64) {
 	distance = -1
 	for k := i + 1; k < j; k++ {
-		if d := DistanceToSegment(c.points[k], c.points[i], c.points[j]); d > distance {
+		if d := planar.DistanceToSegment(c.points[k], c.points[i], c.points[j]); d > distance {
 			at, distance = k, d
 		}
 	}

@@ -118,7 +118,7 @@ func (c *centerCommand) takePoints(cmd *cobra.Command, file *outline.File) error
 	for k, weight := range file.Table.Weights {
 		set.samples[k].Weight = weight
 	}
-	if c.picture != nil && geom.IsClosedOutline(file.Table.Points) {
+	if c.picture != nil && outline.IsClosed(file.Table.Points) {
 		ring, err := outline.Join(file.Table.Points)
 		if err != nil {
 			return fmt.Errorf("%s: %w", file.Path, err)
