@@ -12,7 +12,6 @@ import (
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
-	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/result"
 )
 
@@ -73,14 +72,25 @@ func centerNotes(all [][]center.Result) (notes []string) {
 // Document returns the result in its JSON form, with the centres that it has.
 func (r *Result) Document() *result.Document {
 	opt := r.CenterOptions()
+	w, h := r.Picture.Image.Size()
 	d := &result.Document{
 		Format:   result.Format,
-		Image:    result.Image{Path: r.Request.Image, Width: r.Mask.W, Height: r.Mask.H, Page: r.Request.Read.Page},
+		Image:    result.Image{Path: r.Request.Image, Width: w, Height: h, Page: r.Request.Read.Page},
 		Wulff:    result.NewWulff(*opt.Shape),
 		Prompts:  r.prompts,
 		Settings: result.Settings{Wulff: r.shape.String(), Smooth: r.smooth, Powers: opt.Powers, Centers: string(opt.Metric), Simplify: r.simplified},
 		Notes:    r.remarks,
-		Objects:  xslices.Map(r.Objects, result.NewObject),
+		Objects:  make([]result.Object, len(r.Objects)),
+	}
+	for k, o := range r.Objects {
+		d.Objects[k] = result.NewObject(o)
+	}
+	if was := r.reused; was != nil {
+		d.State, d.Paths, d.Unfinished = was.State, was.Paths, was.Unfinished
+		for k, old := range was.Objects {
+			o := &d.Objects[k]
+			o.Class, o.Color, o.Prompts, o.Settings = old.Class, old.Color, old.Prompts, old.Settings
+		}
 	}
 	for k, centers := range r.Centers {
 		d.Objects[k].Centers = result.NewCenters(centers)

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/imagefile"
@@ -16,7 +14,6 @@ import (
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/internal/syntax"
-	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pointfile"
 	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/samples"
@@ -45,7 +42,7 @@ func Load(req Request) (*Input, error) {
 		return nil, err
 	}
 	in := &Input{Request: req, Picture: req.Picture, Prompt: contour.Prompt{
-		Foreground: req.Foreground, Background: req.Background, Box: req.Box, Through: req.Through,
+		Foreground: req.Foreground, Background: req.Background, Marks: req.Marks, Box: req.Box, Through: req.Through,
 	}}
 	var rough *outline.File
 	var seeds pointfile.Table
@@ -60,7 +57,9 @@ func Load(req Request) (*Input, error) {
 		if req.InitFile != "" {
 			rough, errs[1] = outline.Open(req.InitFile, req.Read)
 		}
-		if req.OutlineFile != "" {
+		if d := req.Document; d != nil {
+			in.given = &outline.File{Path: req.OutlineFile, Objects: d.Outlines(), Width: d.Image.Width, Height: d.Image.Height, Result: d}
+		} else if req.OutlineFile != "" {
 			in.given, errs[2] = outline.Open(req.OutlineFile, req.Read)
 		}
 		if req.SeedsFile != "" {
@@ -173,29 +172,9 @@ func locate(name, resultPath string) (path string, found bool) {
 	return name, false
 }
 
-// recordPrompts returns the prompts as a result file holds them.
-func (in *Input) recordPrompts() result.Prompts {
-	p := in.Prompt
-	record := result.Prompts{
-		Foreground: xslices.Map(p.Foreground, result.NewPoints), Background: xslices.Map(p.Background, result.NewPoints),
-		Scribbles: in.Request.ScribblesFile, Outline: in.Request.OutlineFile,
-		Through: result.NewPoints(p.Through), Init: result.NewRings(p.Init), Seeds: result.NewPoints(p.Seeds),
-	}
-	if p.Box != nil {
-		record.Box = []float64{p.Box.Min.X, p.Box.Min.Y, p.Box.Max.X, p.Box.Max.Y}
-	}
-	return record
-}
-
-// restorePrompts is the inverse of recordPrompts, so that they can be drawn.
+// restorePrompts brings back the prompts of a reused result, so that they can be drawn.
 func (in *Input) restorePrompts(record result.Prompts) {
-	in.Prompt = contour.Prompt{
-		Foreground: xslices.Map(record.Foreground, result.Vecs), Background: xslices.Map(record.Background, result.Vecs),
-		Through: result.Vecs(record.Through), Init: result.ContourRings(record.Init), Seeds: result.Vecs(record.Seeds),
-	}
-	if b := record.Box; len(b) > 0 {
-		in.Prompt.Box = &r2.Box{Min: r2.Vec{X: b[0], Y: b[1]}, Max: r2.Vec{X: b[2], Y: b[3]}}
-	}
+	in.Prompt = record.Prompt()
 	if record.Scribbles == "" {
 		return
 	}

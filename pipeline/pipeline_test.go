@@ -50,7 +50,7 @@ func TestWithCentersLeavesTheOriginal(t *testing.T) {
 			t.Errorf("centre %d is at %v", k, got)
 		}
 	}
-	if plain.Centers != nil || !plain.CenterOptions().Shape.Symmetric() || moved.Mask != plain.Mask {
+	if plain.Centers != nil || !plain.CenterOptions().Shape.Symmetric() || moved.Mask() != plain.Mask() {
 		t.Error("the original changed, or the outline was made again")
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -23,7 +24,8 @@ type Request struct {
 	// Picture, if set, stands for the file, and Image is only its name.
 	Picture *imagefile.Picture
 
-	Foreground, Background [][]r2.Vec // clicks and strokes
+	Foreground, Background [][]r2.Vec     // clicks and strokes
+	Marks                  []contour.Mark // clicks and strokes, in order
 	Box                    *r2.Box
 	Through, Seeds         []r2.Vec
 	Init                   []r2.Vec // one rough polygon
@@ -31,6 +33,8 @@ type Request struct {
 	ScribblesFile, SeedsFile, InitFile string
 	// OutlineFile holds an outline to take as it is, in place of segmenting.
 	OutlineFile string
+	// Document, if set, stands for that file, and OutlineFile is only its name.
+	Document *result.Document
 
 	Shape   wulff.Shape
 	Smooth  float64
@@ -98,7 +102,7 @@ func (r Request) Check() error {
 	if r.InitFile != "" && len(r.Init) > 0 {
 		return badRequest("--init is given as both a file and points; keep one")
 	}
-	if flag := r.firstPrompt(); flag != "" && r.OutlineFile != "" {
+	if flag := r.firstPrompt(); flag != "" && (r.OutlineFile != "" || r.Document != nil) {
 		return badRequest("--%s has no effect on an outline that is taken as it is; to correct it, run segment IMAGE --init %s", flag, syntax.Quote(r.OutlineFile))
 	}
 	return r.Centers.check()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/contour"
@@ -19,11 +20,14 @@ import (
 // Its Request reproduces it.
 type Result struct {
 	Input
-	Mask    *raster.Labels
 	Objects []geom.Object
 	// Centers holds, for each object, each power's forward and backward centre.
 	// It is nil until WithCenters.
 	Centers [][]center.Result
+
+	mask func() *raster.Labels
+	// reused is the result that the objects come from, if any.
+	reused *result.Document
 
 	// How the outline was made, here or in the result being reused.
 	prompts    result.Prompts
@@ -37,6 +41,9 @@ type Result struct {
 	outlineNotes int
 }
 
+// Mask returns the objects' labels, as large as the picture.
+func (r *Result) Mask() *raster.Labels { return r.mask() }
+
 // Run reads the request's files and finds the outlines. It is [Load], then [Input.Outline].
 func Run(ctx context.Context, req Request) (*Result, error) {
 	in, err := Load(req)
@@ -49,7 +56,8 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 // Outline finds the outline, without centres.
 func (in *Input) Outline(ctx context.Context) (*Result, error) {
 	req := in.Request
-	r := &Result{Input: *in, prompts: in.recordPrompts(), shape: req.Shape, smooth: cmp.Or(req.Smooth, 1)}
+	r := &Result{Input: *in, prompts: result.NewPrompts(in.Prompt), shape: req.Shape, smooth: cmp.Or(req.Smooth, 1)}
+	r.prompts.Scribbles, r.prompts.Outline = req.ScribblesFile, req.OutlineFile
 	r.Notes = slices.Clone(in.Notes)
 	r.defaults = CenterOptions{Shape: &req.Shape, Powers: DefaultPowers(), Metric: Flat}
 	var err error
@@ -85,7 +93,8 @@ func (r *Result) segment(ctx context.Context) error {
 	if err != nil {
 		return input.Named(req.Image, err)
 	}
-	r.Mask, r.Objects, r.remarks = found.Mask, found.Objects, found.Notes
+	r.mask = func() *raster.Labels { return found.Mask }
+	r.Objects, r.remarks = found.Objects, found.Notes
 	r.Notes = append(r.Notes, found.Notes...)
 	return nil
 }
@@ -101,8 +110,9 @@ func (r *Result) adopt() (err error) {
 			return fileErrorf(r.given.Path, "the outline spans %s, beyond the %dx%d picture; move it inside, or give it to --init", syntax.FormatStroke(box.Min, box.Max), w, h)
 		}
 	}
-	r.Mask = geom.Fill(r.Objects, w, h)
-	if slices.Max(r.Mask.Pix) == 0 {
+	objects := r.Objects
+	r.mask = sync.OnceValue(func() *raster.Labels { return geom.Fill(objects, w, h) })
+	if r.given.Table != nil && slices.Max(r.Mask().Pix) == 0 {
 		return fileErrorf(r.given.Path, "the outline holds no pixel of the %dx%d picture; give its points in pixels", w, h)
 	}
 	if d := r.given.Result; d != nil {
@@ -114,6 +124,7 @@ func (r *Result) adopt() (err error) {
 }
 
 func (r *Result) restore(d *result.Document) (err error) {
+	r.reused = d
 	r.restorePrompts(d.Prompts)
 	r.prompts, r.smooth, r.remarks = d.Prompts, cmp.Or(d.Settings.Smooth, 1), d.Notes
 	r.simplified = d.Settings.Simplify
@@ -139,5 +150,5 @@ func (r *Result) restore(d *result.Document) (err error) {
 // labelled reports whether the mask file tells the objects apart, as it does
 // for seeds. Otherwise it is 0 and 255.
 func (r *Result) labelled() bool {
-	return len(r.prompts.Seeds) > 0 || r.prompts.Outline != "" && (len(r.Objects) > 1 || r.Objects[0].Label != 1)
+	return len(r.prompts.Seeds) > 0 || r.prompts.All || slices.ContainsFunc(r.Objects, func(o geom.Object) bool { return o.Label != 1 })
 }

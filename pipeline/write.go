@@ -98,9 +98,9 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 		return r.writeOverlay(w, format, opt.Style)
 	case Mask:
 		if r.labelled() {
-			return export.Labels(w, r.Mask)
+			return export.Labels(w, r.Mask())
 		}
-		return export.Mask(w, r.Mask)
+		return export.Mask(w, r.Mask())
 	case JSON:
 		d := r.Document()
 		if tolerance := opt.Export.Simplify; tolerance != nil && *tolerance > 0 {
@@ -108,7 +108,8 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 		}
 		return result.Encode(w, d)
 	case Cutout:
-		return export.Picture(w, r.Picture.Cutout(geom.Coverage(r.Objects, r.Mask.W, r.Mask.H)))
+		width, height := r.Picture.Image.Size()
+		return export.Picture(w, r.Picture.Cutout(geom.Coverage(r.Objects, width, height)))
 	case GeoJSON:
 		return export.GeoJSON(w, r.Document(), opt.Export)
 	case COCO:

@@ -2,6 +2,7 @@ package result
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -44,7 +45,7 @@ func Decode(name string, data []byte) (*Document, error) {
 	case errors.As(err, &mismatch):
 		err = fmt.Errorf("%s cannot be a %s; write the file again with --json", mismatch.Field, mismatch.Value)
 	case err == nil:
-		err = d.check()
+		err = d.Check()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -62,12 +63,21 @@ func (p *Point) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-func (d *Document) check() error {
-	if len(d.Objects) == 0 {
+// Check reports what Decode would refuse in d.
+func (d *Document) Check() error {
+	if d.Objects == nil {
 		return errors.New("it holds no objects; give the result of segmenting a picture")
 	}
-	if n := len(d.Prompts.Box); n != 0 && n != 4 {
-		return fmt.Errorf("its box has %d numbers; write [x0, y0, x1, y1]", n)
+	if s := d.Image.PixelSize; s != nil && !(s.X > 0 && s.Y > 0 && s.Unit != "") {
+		return errors.New(`its pixel size needs x and y above 0 and a unit, as in {"x": 0.25, "y": 0.25, "unit": "um"}`)
+	}
+	if err := d.Prompts.check(); err != nil {
+		return err
+	}
+	for _, o := range d.Unfinished {
+		if err := o.Prompts.check(); err != nil {
+			return fmt.Errorf("object %d: %w", o.Label, err)
+		}
 	}
 	seen := map[int]bool{}
 	for _, o := range d.Objects {
@@ -75,7 +85,7 @@ func (d *Document) check() error {
 			return fmt.Errorf("the label %d is repeated or out of range; give each object its own, from 1 to 65535", o.Label)
 		}
 		seen[o.Label] = true
-		if err := checkRings(o.Outline()); err != nil {
+		if err := cmp.Or(checkRings(o.Outline()), o.Prompts.check()); err != nil {
 			return fmt.Errorf("object %d: %w", o.Label, err)
 		}
 	}

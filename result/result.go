@@ -23,6 +23,36 @@ type Document struct {
 	Settings Settings `json:"settings"`
 	Notes    []string `json:"notes,omitempty"`
 	Objects  []Object `json:"objects"`
+
+	// The rest is the labelling page's, and passes through every command.
+
+	State State  `json:"state,omitempty"`
+	Paths []Path `json:"paths,omitempty"`
+	// Unfinished objects have prompts, but no outline yet.
+	Unfinished []Object `json:"unfinished,omitempty"`
+}
+
+// State tells how far someone has come with a picture. A result that nobody has worked on has none.
+type State string
+
+// The states of a picture.
+const (
+	Begun State = "begun"
+	Done  State = "done"
+)
+
+// Path is an open path, traced along a line in the picture.
+type Path struct {
+	Label      int      `json:"label"`
+	Class      string   `json:"class,omitempty"`
+	Color      string   `json:"color,omitempty"`
+	Via        []Point  `json:"via"` // the start, any waypoints, and the end
+	Follow     string   `json:"follow,omitempty"`
+	Stiffness  *float64 `json:"stiffness,omitempty"`
+	Points     []Point  `json:"points,omitempty"`
+	Length     float64  `json:"length,omitempty"`
+	Tortuosity float64  `json:"tortuosity,omitempty"`
+	Width      float64  `json:"width,omitempty"`
 }
 
 // Image names the picture, as it was given, and its size as shown.
@@ -31,18 +61,21 @@ type Image struct {
 	Width  int    `json:"width"`
 	Height int    `json:"height"`
 	Page   int    `json:"page,omitempty"`
+
+	// Slice and Frame, from 1, place the plane in a stack that has several.
+	Slice     int        `json:"slice,omitempty"`
+	Frame     int        `json:"frame,omitempty"`
+	Project   string     `json:"project,omitempty"`  // how the slices were combined, if they were
+	Channel   int        `json:"channel,omitempty"`  // the one outlined on, from 1, if one was chosen
+	Channels  int        `json:"channels,omitempty"` // how many were measured
+	PixelSize *PixelSize `json:"pixel_size,omitempty"`
 }
 
-// Prompts are named after their flags.
-type Prompts struct {
-	Foreground [][]Point `json:"fg,omitempty"`
-	Background [][]Point `json:"bg,omitempty"`
-	Scribbles  string    `json:"scribbles,omitempty"`
-	Box        []float64 `json:"box,omitempty"`
-	Through    []Point   `json:"through,omitempty"`
-	Init       []Ring    `json:"init,omitempty"`
-	Seeds      []Point   `json:"seeds,omitempty"`
-	Outline    string    `json:"outline,omitempty"`
+// PixelSize is the calibration: a pixel's width and height in a unit such as "um".
+type PixelSize struct {
+	X    float64 `json:"x"`
+	Y    float64 `json:"y"`
+	Unit string  `json:"unit"`
 }
 
 // Settings are named after their flags.
@@ -57,10 +90,23 @@ type Settings struct {
 // Object is one outlined region.
 type Object struct {
 	Label     int      `json:"label"`
+	Class     string   `json:"class,omitempty"`
+	Color     string   `json:"color,omitempty"` // as "#rrggbb"
 	Area      float64  `json:"area"`
 	Perimeter float64  `json:"perimeter"`
 	Rings     []Ring   `json:"rings"`
 	Centers   []Center `json:"centers"`
+
+	// Prompts and Settings are this object's own, where it was outlined by itself.
+	Prompts  *Prompts        `json:"prompts,omitempty"`
+	Settings *ObjectSettings `json:"settings,omitempty"`
+}
+
+// ObjectSettings are what one outline was found under.
+type ObjectSettings struct {
+	Wulff   string  `json:"wulff,omitempty"`
+	Smooth  float64 `json:"smooth,omitempty"`
+	Channel int     `json:"channel,omitempty"`
 }
 
 // Ring is a geom.Ring.

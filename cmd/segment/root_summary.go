@@ -17,7 +17,8 @@ const maxListed = 8
 
 func printSummary(w io.Writer, r *pipeline.Result, written []string) error {
 	opt := r.CenterOptions()
-	fmt.Fprintf(w, "%s (%dx%d): %s\n", oneLine(r.Request.Image), r.Mask.W, r.Mask.H, countOf(len(r.Objects), "object"))
+	width, height := r.Picture.Image.Size()
+	fmt.Fprintf(w, "%s (%dx%d): %s\n", oneLine(r.Request.Image), width, height, countOf(len(r.Objects), "object"))
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for k, o := range r.Objects[:min(len(r.Objects), maxListed)] {
 		fmt.Fprintf(table, "object %d: area %.1f px, perimeter %.1f px%s\n", o.Label, o.Area(), o.Perimeter(), describeRings(o))

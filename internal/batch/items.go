@@ -16,6 +16,7 @@ import (
 	"github.com/finsler/finsler/internal/folder"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
 )
 
@@ -207,4 +208,12 @@ func (s Shard) File(name string) string {
 	}
 	ending := filepath.Ext(name)
 	return fmt.Sprintf("%s.%d-of-%d%s", strings.TrimSuffix(name, ending), s.Index, s.Count, ending)
+}
+
+// Names returns the names that a batch gives the outputs of these pictures,
+// whose paths start from its root, have slashes, and are sorted.
+func Names(images []string) []string {
+	items := xslices.Map(images, func(image string) Item { return Item{Image: image} })
+	setNames(items)
+	return xslices.Map(items, func(item Item) string { return item.Name })
 }

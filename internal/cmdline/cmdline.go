@@ -40,6 +40,13 @@ func Words(r pipeline.Request) []string {
 	for _, f := range Fields {
 		add("--"+f.Name, f.values(r)...)
 	}
+	for _, m := range r.Marks {
+		flag := "--fg"
+		if m.Background {
+			flag = "--bg"
+		}
+		add(flag, syntax.FormatStroke(m.Points...))
+	}
 	spec := r.Shape.String()
 	if spec != (wulff.Shape{}).String() {
 		add("--wulff", spec)

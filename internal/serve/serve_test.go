@@ -241,7 +241,7 @@ func TestDecodesOnceAndSegmentsOnlyForANewOutline(t *testing.T) {
 		if status, body := c.post("api/segment", about(p, fields)); status != 200 {
 			t.Fatalf("%s: %d %s", fields, status, body)
 		}
-		return &p.solved.Load().Mask.Pix[0]
+		return &p.solved.Load().Mask().Pix[0]
 	}
 	first := solve(`"foreground": [[[22, 18]]]`)
 	if solve(`"foreground": [[[22, 18]]], "powers": [3]`) != first || p.solved.Load().Centers[0][0].P != 3 {
