@@ -7,10 +7,8 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/export"
@@ -18,9 +16,9 @@ import (
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/output"
-	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/pointfile"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
 )
@@ -91,7 +89,7 @@ func (c *averageCommand) run(cmd *cobra.Command, args []string) (err error) {
 	if s.Average, err = center.Average(cmd.Context(), s.Shape, s.Outlines, s.P, s.Direction); err != nil {
 		return err
 	}
-	s.Average = roundedIfSafe(s.Average)
+	s.Average = result.RoundRing(s.Average)
 	c.watch.lap("average")
 	if err := files.Write(cmd.Context()); err != nil {
 		return err
@@ -124,11 +122,7 @@ func (c *averageCommand) settle(cmd *cobra.Command, files *output.Set) (err erro
 func (c *averageCommand) declare(files *output.Set) {
 	objects := func() []geom.Object { return []geom.Object{{Label: 1, Rings: []geom.Ring{c.scene.Average}}} }
 	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, c.document(objects()[0])) })
-	files.Add("--csv", c.csv, func(w io.Writer) error {
-		lines := xslices.Map(c.scene.Average.Points, func(p r2.Vec) string { return syntax.FormatStroke(p) })
-		_, err := io.WriteString(w, "x,y\n"+strings.Join(lines, "\n")+"\n")
-		return err
-	})
+	files.Add("--csv", c.csv, func(w io.Writer) error { return pointfile.Write(w, c.scene.Average.Points) })
 	files.AddBinary("--mask", c.mask, func(w io.Writer) error {
 		return export.Mask(w, geom.Fill(objects(), c.image.Width, c.image.Height))
 	})
@@ -142,33 +136,21 @@ func (c *averageCommand) declare(files *output.Set) {
 	})
 }
 
-// averageDocument is a result that the other commands can read, and says what was averaged.
-type averageDocument struct {
-	result.Document
-	Average averageSettings `json:"average"`
-}
-
-type averageSettings struct {
-	P         float64          `json:"p"`
-	Direction center.Direction `json:"direction"`
-	Inputs    []string         `json:"inputs"`
-}
-
-func (c *averageCommand) document(object geom.Object) averageDocument {
+func (c *averageCommand) document(object geom.Object) result.Average {
 	s := c.scene
-	return averageDocument{
+	return result.Average{
 		Document: result.Document{
 			Format: result.Format, Image: c.image, Wulff: result.NewWulff(s.Shape), Objects: []result.Object{result.NewObject(object)},
 			Settings: result.Settings{Wulff: s.Shape.String(), Smooth: 1, Powers: pipeline.DefaultPowers(), Centers: string(pipeline.Flat)},
 		},
-		Average: averageSettings{s.P, s.Direction, s.Names},
+		Average: result.AverageSettings{P: s.P, Direction: s.Direction, Inputs: s.Names},
 	}
 }
 
 func (c *averageCommand) readInputs(cmd *cobra.Command, paths []string) (err error) {
 	options := c.read
 	if c.imagePath != "" {
-		if c.scene.Picture, err = readGround(cmd, c.imagePath, c.read); err != nil {
+		if c.scene.Picture, err = readPicture(cmd, c.imagePath, c.read); err != nil {
 			return err
 		}
 		c.image.Path, c.image.Page, options.Page = c.imagePath, c.read.Page, 0
@@ -218,16 +200,6 @@ func (c *averageCommand) ringOf(cmd *cobra.Command, file *outline.File) (geom.Ri
 		printNotes(cmd, fmt.Sprintf("%s: only the largest of its %d rings is averaged", file.Path, len(rings)))
 	}
 	return slices.MaxFunc(rings, func(a, b geom.Ring) int { return cmp.Compare(a.Area(), b.Area()) }), nil
-}
-
-// roundedIfSafe keeps three decimals, as other results do, unless the ring is too fine for that.
-func roundedIfSafe(ring geom.Ring) geom.Ring {
-	const leastArea = 100
-	rounded := geom.Ring{Points: xslices.Map(ring.Points, func(p r2.Vec) r2.Vec { return r2.Vec{X: result.Round(p.X), Y: result.Round(p.Y)} })}
-	if ring.Area() < leastArea || !rounded.Simple() {
-		return ring
-	}
-	return rounded
 }
 
 func (c *averageCommand) printSummary(w io.Writer, written []string) {

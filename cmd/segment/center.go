@@ -148,23 +148,10 @@ func (c *centerCommand) find(ctx context.Context, set *sampleSet, drawn bool) (e
 	return err
 }
 
-// centerDocument is the JSON form. Centres of outlines carry their object's label.
-type centerDocument struct {
-	Wulff   result.Wulff     `json:"wulff"`
-	Centers []labelledCenter `json:"centers"`
-}
-
-type labelledCenter struct {
-	Label int `json:"label,omitempty"`
-	result.Center
-}
-
-func (c *centerCommand) document() centerDocument {
-	document := centerDocument{Wulff: result.NewWulff(c.shape)}
+func (c *centerCommand) document() result.Centers {
+	document := result.Centers{Wulff: result.NewWulff(c.shape)}
 	for _, set := range c.sets {
-		for _, found := range result.NewCentersWithPaths(set.results) {
-			document.Centers = append(document.Centers, labelledCenter{set.label, found})
-		}
+		document.Add(set.label, set.results)
 	}
 	return document
 }

@@ -76,7 +76,7 @@ func (c *centerCommand) readMetric(cmd *cobra.Command, file *outline.File) (err 
 		}
 		return file.CheckSize(c.cost.W, c.cost.H)
 	case c.imagePath != "":
-		if c.picture, err = readGround(cmd, c.imagePath, c.read); err != nil {
+		if c.picture, err = readPicture(cmd, c.imagePath, c.read); err != nil {
 			return err
 		}
 		return file.CheckSize(c.picture.Size())
@@ -84,8 +84,8 @@ func (c *centerCommand) readMetric(cmd *cobra.Command, file *outline.File) (err 
 	return nil
 }
 
-// readGround reads the picture that --image names, which may be a sample.
-func readGround(cmd *cobra.Command, path string, opt imagefile.Options) (*raster.Image, error) {
+// readPicture reads the picture that --image names, which may be a sample.
+func readPicture(cmd *cobra.Command, path string, opt imagefile.Options) (*raster.Image, error) {
 	in, err := pipeline.Load(pipeline.Request{Image: path, Read: opt})
 	if err != nil {
 		return nil, err

@@ -11,11 +11,12 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/pointfile"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
@@ -23,14 +24,12 @@ import (
 
 type distanceCommand struct {
 	metricFlags
-	sources              []fastmarch.Source
-	sourceFile           string
-	targets              []r2.Vec
-	options              fastmarch.Options
-	both, double         bool
-	field, nearest, json string
-	figure               *figureFlags
-	clock                *stopwatch
+	request                pipeline.DistanceRequest
+	sourceFile             string
+	backward, both, double bool
+	field, nearest, json   string
+	figure                 *figureFlags
+	clock                  *stopwatch
 }
 
 func newDistanceCommand() *cobra.Command {
@@ -51,20 +50,20 @@ The cost comes from IMAGE (see --follow), from --cost, or is 1 on a grid of
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.Var(appending("x,y", &c.sources, parseSource), "from", "a source; repeatable; x,y,d starts it at distance d")
+	flags.Var(appending("x,y", &c.request.Sources, parseSource), "from", "a source; repeatable; x,y,d starts it at distance d")
 	flags.Var(fileFlag(&c.sourceFile), "sources", "read more sources from a point file")
-	addPointsFlag(cmd, &c.targets, "to", "a target, to which a path is traced; repeatable")
-	flags.BoolVar(&c.options.Backward, "backward", false, "measure towards the sources, not from them")
+	addPointsFlag(cmd, &c.request.Targets, "to", "a target, to which a path is traced; repeatable")
+	flags.BoolVar(&c.backward, "backward", false, "measure towards the sources, not from them")
 	flags.BoolVar(&c.both, "both", false, "measure forward and backward, and draw them side by side")
 	c.addMetricFlags(cmd)
 	flags.Var(funcFlag{kind: "D", set: func(text string) (err error) {
-		c.options.MaxDistance, err = strconv.ParseFloat(text, 64)
-		if err != nil || !(c.options.MaxDistance > 0) {
+		c.request.MaxDistance, err = strconv.ParseFloat(text, 64)
+		if err != nil || !(c.request.MaxDistance > 0) {
 			return errors.New("write a distance above 0, as in 250")
 		}
 		return nil
 	}}, "max-distance", "stop at this distance, and leave the rest unreached")
-	flags.BoolVar(&c.options.FirstOrder, "first-order", false, "use the first-order scheme, which is faster on noisy costs")
+	flags.BoolVar(&c.request.FirstOrder, "first-order", false, "use the first-order scheme, which is faster on noisy costs")
 	flags.Var(fileFlag(&c.field, ".npy"), "field", "save the distances as a NumPy array; unreached is inf")
 	flags.BoolVar(&c.double, "float64", false, "save --field as float64, not float32")
 	flags.Var(fileFlag(&c.nearest, ".npy"), "nearest", "save each pixel's source as a NumPy array, from 0; unreached is -1")
@@ -91,9 +90,9 @@ func parseSource(text string) (source fastmarch.Source, err error) {
 
 func (c *distanceCommand) checkUsage(cmd *cobra.Command) error {
 	switch {
-	case len(c.sources) == 0 && c.sourceFile == "":
+	case len(c.request.Sources) == 0 && c.sourceFile == "":
 		return usagef("there is no source: give --from x,y or --sources FILE")
-	case c.both && c.options.Backward:
+	case c.both && c.backward:
 		return usagef("--both includes --backward; give only one")
 	case c.both && (c.field != "" || c.nearest != ""):
 		return usagef("--field and --nearest hold one direction; leave out --both, and run again with --backward")
@@ -113,32 +112,27 @@ func (c *distanceCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	var files output.Set
-	var found distances
+	var found *pipeline.Distances
 	shape, err := c.wulff.shape(cmd, &files)
 	if err != nil {
 		return err
 	}
 	files.Reads(c.picturePath, c.costPath, c.driftXPath, c.driftYPath, c.sourceFile)
-	files.AddBinary("--field", c.field, func(w io.Writer) error { return found.writeField(w, c.double) })
-	files.AddBinary("--nearest", c.nearest, found.writeNearest)
-	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, found.report) })
-	c.figure.declare(&files, func(style render.Style) (*render.Figure, error) { return render.Distances(found.scene, style) })
+	files.AddBinary("--field", c.field, func(w io.Writer) error { return found.WriteField(w, c.double) })
+	files.AddBinary("--nearest", c.nearest, func(w io.Writer) error { return found.WriteNearest(w) })
+	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, found.Document()) })
+	c.figure.declare(&files, func(style render.Style) (*render.Figure, error) { return render.Distances(found.Scene(), style) })
 	if err := files.Check(); err != nil {
 		return err
 	}
 	if err := c.readSources(cmd); err != nil {
 		return err
 	}
-	metric, picture, err := c.metric(cmd, shape, c.figure.path != "")
-	if err != nil {
+	if c.request.Metric, c.request.Picture, err = c.metric(cmd, shape); err != nil {
 		return err
 	}
-	if c.picturePath != "" {
-		debug.FreeOSMemory() // decoding and filtering leave as much behind as the march needs
-	}
 	c.clock.lap("read")
-	found = newDistances(metric, picture, c.sources, c.targets)
-	if err := c.solve(cmd, metric, &found); err != nil {
+	if found, err = c.solve(cmd); err != nil {
 		return err
 	}
 	if err := files.Write(cmd.Context()); err != nil {
@@ -148,7 +142,7 @@ func (c *distanceCommand) run(cmd *cobra.Command, args []string) error {
 	if files.UsesStdout() {
 		return nil
 	}
-	return found.print(cmd.OutOrStdout(), files.Paths())
+	return printDistances(cmd.OutOrStdout(), found, files.Paths())
 }
 
 func (c *distanceCommand) readSources(cmd *cobra.Command) error {
@@ -161,34 +155,31 @@ func (c *distanceCommand) readSources(cmd *cobra.Command) error {
 		printNotes(cmd, c.sourceFile+": sources have no weights, so those are left out; --from x,y,d sets a start")
 	}
 	for _, p := range table.Points {
-		c.sources = append(c.sources, fastmarch.Source{At: p})
+		c.request.Sources = append(c.request.Sources, fastmarch.Source{At: p})
 	}
 	return err
 }
 
-func (c *distanceCommand) solve(cmd *cobra.Command, metric fastmarch.Metric, found *distances) error {
-	opt, directions := c.options, []bool{c.options.Backward}
+func (c *distanceCommand) solve(cmd *cobra.Command) (*pipeline.Distances, error) {
+	req := c.request
+	req.Follow, req.Fields, req.Nearest = c.follow, c.field != "" || c.figure.path != "", c.nearest != ""
 	if c.both {
-		directions = []bool{false, true}
+		req.Directions = []center.Direction{center.Forward, center.Backward}
+	} else if c.backward {
+		req.Directions = []center.Direction{center.Backward}
 	}
-	opt.Nearest = c.nearest != ""
-	if c.field == "" && c.nearest == "" && c.figure.path == "" {
-		opt.Targets = c.targets
-	}
-	var solver fastmarch.Solver
-	for _, opt.Backward = range directions {
-		field, err := solver.Solve(cmd.Context(), metric, c.sources, opt)
-		if err == nil {
-			c.clock.lap("march")
-			err = found.add(field, opt, c.figure.path != "")
+	req.Finished = func(stage string) {
+		if stage == "cost" {
+			debug.FreeOSMemory() // decoding and filtering leave as much behind as the march needs
 		}
-		if err != nil {
-			return c.named(err)
-		}
-		c.clock.lap("paths")
+		c.clock.lap(stage)
 	}
-	if k := slices.IndexFunc(found.report.Paths, func(p distancePath) bool { return p.Distance == nil }); k >= 0 {
-		printNotes(cmd, "no path reaches "+syntax.FormatStroke(c.targets[k%len(c.targets)])+": walls or --max-distance cut it off")
+	found, err := pipeline.FindDistances(cmd.Context(), req)
+	if err != nil {
+		return nil, c.named(err)
 	}
-	return nil
+	if k := slices.IndexFunc(found.Paths, func(p pipeline.Path) bool { return len(p.Points) == 0 }); k >= 0 {
+		printNotes(cmd, "no path reaches "+syntax.FormatStroke(found.Paths[k].Target)+": walls or --max-distance cut it off")
+	}
+	return found, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,7 +16,6 @@ import (
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/npy"
-	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -69,30 +69,24 @@ func (f *metricFlags) checkUsage(cmd *cobra.Command) error {
 	return nil
 }
 
-// metric reads the metric, and returns the picture too if there is one to keep.
-func (f *metricFlags) metric(cmd *cobra.Command, shape wulff.Shape, keepPicture bool) (m fastmarch.Metric, picture *raster.Image, err error) {
+// metric reads the picture and the metric, whose cost is nil if it comes from the picture.
+func (f *metricFlags) metric(cmd *cobra.Command, shape wulff.Shape) (m fastmarch.Metric, picture *raster.Image, err error) {
 	m.Shape = shape
+	var like *raster.Grid
 	if f.picturePath != "" {
-		in, err := pipeline.Load(pipeline.Request{Image: f.picturePath, Read: f.read})
-		if err != nil {
+		if picture, err = readPicture(cmd, f.picturePath, f.read); err != nil {
 			return m, nil, err
 		}
-		printNotes(cmd, in.Picture.Notes...)
-		picture = in.Picture.Image
+		like = picture.Channels[0]
 	}
-	if m.Cost, err = f.cost(picture); err != nil {
+	if m.Cost, err = f.cost(picture); err != nil || f.driftXPath == "" && f.driftYPath == "" {
+		return m, picture, err
+	}
+	like = cmp.Or(like, m.Cost)
+	if m.DriftX, err = f.readSized(f.driftXPath, like); err != nil {
 		return m, nil, err
 	}
-	if !keepPicture {
-		picture = nil
-	}
-	if f.driftXPath == "" && f.driftYPath == "" {
-		return m, picture, nil
-	}
-	if m.DriftX, err = f.readSized(f.driftXPath, m.Cost); err != nil {
-		return m, nil, err
-	}
-	m.DriftY, err = f.readSized(f.driftYPath, m.Cost)
+	m.DriftY, err = f.readSized(f.driftYPath, like)
 	return m, picture, err
 }
 
@@ -101,7 +95,7 @@ func (f *metricFlags) cost(picture *raster.Image) (*raster.Grid, error) {
 	case picture != nil && f.costPath != "":
 		return f.readSized(f.costPath, picture.Channels[0])
 	case picture != nil:
-		return imagecost.Cost(picture, f.follow), nil
+		return nil, nil
 	case f.costPath != "":
 		return npy.ReadGrid(f.costPath, f.read.MaxPixels)
 	}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"sync"
+
+	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/raster"
+)
+
+func printDistances(w io.Writer, d *pipeline.Distances, written []string) error {
+	req := d.Request
+	cost := req.Metric.Cost
+	lines := []string{fmt.Sprintf("%dx%d pixels, %s, %s", cost.W, cost.H, countOf(len(req.Sources), "source"), req.Metric.Shape)}
+	for k, field := range d.Fields {
+		lines = append(lines, fmt.Sprintf("%s: %s", req.Directions[k], describeField(field, cost)))
+	}
+	for _, p := range d.Paths {
+		lines = append(lines, describePath(p))
+	}
+	if len(written) > 0 {
+		lines = append(lines, "wrote "+oneLine(strings.Join(written, ", ")))
+	}
+	_, err := fmt.Fprintln(w, strings.Join(lines, "\n"))
+	return err
+}
+
+// describeField says how far a field reaches.
+func describeField(field pipeline.Field, cost *raster.Grid) string {
+	farthest, unreached := math.Inf(-1), 0
+	var lock sync.Mutex
+	parallel.Rows(cost.W, cost.H, func(y0, y1 int) {
+		most, missed := math.Inf(-1), 0
+		for y := y0; y < y1; y++ {
+			for x := range cost.W {
+				if u := field.Pixel(x, y); u > math.MaxFloat64 {
+					if cost.At(x, y) <= math.MaxFloat32 {
+						missed++
+					}
+				} else if u > most {
+					most = u
+				}
+			}
+		}
+		lock.Lock()
+		defer lock.Unlock()
+		farthest, unreached = max(farthest, most), unreached+missed
+	})
+	switch {
+	case math.IsInf(farthest, -1):
+		return "no pixel is reached"
+	case unreached > 0:
+		return fmt.Sprintf("distances up to %.6g; %s not reached, walls aside", farthest, countOf(unreached, "pixel"))
+	}
+	return fmt.Sprintf("distances up to %.6g", farthest)
+}
+
+func describePath(p pipeline.Path) string {
+	if len(p.Points) == 0 {
+		return fmt.Sprintf("%s, %s: unreachable", syntax.FormatStroke(p.Target), p.Direction)
+	}
+	return fmt.Sprintf("%s to %s: distance %.6g, along %.1f px", syntax.FormatStroke(p.Points[0]), syntax.FormatStroke(p.Points[len(p.Points)-1]), p.Distance, p.Length)
+}

@@ -1,0 +1,40 @@
+package result
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/center"
+)
+
+// Paths is the JSON form of minimal paths. docs/distance.md describes it.
+type Paths struct {
+	Width  int    `json:"width"`
+	Height int    `json:"height"`
+	Wulff  string `json:"wulff"`
+	Paths  []Path `json:"paths"`
+}
+
+// Path is the way to one target. Source and Distance are nil if there is none.
+type Path struct {
+	Target    Point            `json:"target"`
+	Direction center.Direction `json:"direction"`
+	Source    *int             `json:"source"`
+	Distance  *float64         `json:"distance"`
+	Length    float64          `json:"length"`
+	Points    []Point          `json:"points"`
+}
+
+// NewPathPoints keeps a path's ends as they are, and four decimals of the rest.
+func NewPathPoints(points []r2.Vec) []Point {
+	const grain = 1e4
+	list := make([]Point, len(points))
+	for k, v := range points {
+		if k > 0 && k < len(points)-1 {
+			v = r2.Vec{X: math.Round(v.X*grain) / grain, Y: math.Round(v.Y*grain) / grain}
+		}
+		list[k] = Point{v.X, v.Y}
+	}
+	return list
+}
