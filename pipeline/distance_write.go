@@ -15,9 +15,9 @@ import (
 // Document returns the paths in their JSON form.
 func (d *Distances) Document() *result.Paths {
 	m := d.Request.Metric
-	document := &result.Paths{Width: m.Cost.W, Height: m.Cost.H, Wulff: m.Shape.String(), Paths: []result.Path{}}
+	document := &result.Paths{Width: m.Cost.W, Height: m.Cost.H, Wulff: m.Shape.String(), Paths: []result.Geodesic{}}
 	for _, p := range d.Paths {
-		path := result.Path{Target: result.Point{p.Target.X, p.Target.Y}, Direction: p.Direction, Length: p.Length, Points: result.NewPathPoints(p.Points)}
+		path := result.Geodesic{Target: result.Point{p.Target.X, p.Target.Y}, Direction: p.Direction, Length: p.Length, Points: result.NewPathPoints(p.Points)}
 		if len(p.Points) > 0 {
 			path.Source, path.Distance = &p.Source, &p.Distance
 		}

@@ -10,14 +10,14 @@ import (
 
 // Paths is the JSON form of minimal paths. docs/distance.md describes it.
 type Paths struct {
-	Width  int    `json:"width"`
-	Height int    `json:"height"`
-	Wulff  string `json:"wulff"`
-	Paths  []Path `json:"paths"`
+	Width  int        `json:"width"`
+	Height int        `json:"height"`
+	Wulff  string     `json:"wulff"`
+	Paths  []Geodesic `json:"paths"`
 }
 
-// Path is the way to one target. Source and Distance are nil if there is none.
-type Path struct {
+// Geodesic is the way to one target. Source and Distance are nil if there is none.
+type Geodesic struct {
 	Target    Point            `json:"target"`
 	Direction center.Direction `json:"direction"`
 	Source    *int             `json:"source"`
