@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// This follows blockGo operation by operation. Y0 to Y11 hold the sums of six
+// These follow blockGo operation by operation. Y0 to Y11 hold the sums of six
 // pixels, and Y12 and Y13 the weights of one input channel.
 
 #define LOCATE(offset, pixel) \
@@ -79,5 +79,68 @@ channel:
 	STORE(Y6, Y7)
 	STORE(Y8, Y9)
 	STORE(Y10, Y11)
+	VZEROUPPER
+	RET
+
+// Here Z0 to Z5 hold the sums, and Z6 the weights.
+
+#define ACCUMULATE512(pixel, sum) \
+	VMULPS.BCST (pixel)(AX*4), Z6, Z7; \
+	VADDPS      Z7, sum, sum
+
+#define STORE512(sum) \
+	VMAXPS  Z6, sum, sum; \
+	VMOVUPS sum, (DI);    \
+	LEAQ    (DI)(AX*4), DI
+
+// func blockAVX512(out *float32, step int, in *float32, channels int, taps *tap, count int, weights *float32, floor float32)
+TEXT ·blockAVX512(SB), NOSPLIT, $0-60
+	MOVQ    in+16(FP), SI
+	MOVQ    channels+24(FP), DI
+	MOVQ    taps+32(FP), BX
+	MOVQ    count+40(FP), CX
+	MOVQ    weights+48(FP), DX
+	VMOVUPS (DX), Z0
+	VMOVAPS Z0, Z1
+	VMOVAPS Z0, Z2
+	VMOVAPS Z0, Z3
+	VMOVAPS Z0, Z4
+	VMOVAPS Z0, Z5
+
+tap:
+	LOCATE(0, R8)
+	LOCATE(8, R9)
+	LOCATE(16, R10)
+	LOCATE(24, R11)
+	LOCATE(32, R12)
+	LOCATE(40, R13)
+	XORQ AX, AX
+
+channel:
+	ADDQ    $64, DX
+	VMOVUPS (DX), Z6
+	ACCUMULATE512(R8, Z0)
+	ACCUMULATE512(R9, Z1)
+	ACCUMULATE512(R10, Z2)
+	ACCUMULATE512(R11, Z3)
+	ACCUMULATE512(R12, Z4)
+	ACCUMULATE512(R13, Z5)
+	INCQ    AX
+	CMPQ    AX, DI
+	JLT     channel
+
+	ADDQ $48, BX
+	DECQ CX
+	JNZ  tap
+
+	MOVQ         out+0(FP), DI
+	MOVQ         step+8(FP), AX
+	VBROADCASTSS floor+56(FP), Z6
+	STORE512(Z0)
+	STORE512(Z1)
+	STORE512(Z2)
+	STORE512(Z3)
+	STORE512(Z4)
+	STORE512(Z5)
 	VZEROUPPER
 	RET
