@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/color"
 	"image/png"
+	"io/fs"
 	"math"
 	"os"
 	"strings"
@@ -100,5 +101,41 @@ func TestOutlinesToRefuse(t *testing.T) {
 		if _, err := Run(t.Context(), req); err == nil || !strings.HasPrefix(err.Error(), "circle.csv: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", points, err, want)
 		}
+	}
+}
+
+func TestErrorsCanBeToldApart(t *testing.T) {
+	circle := circleRequest(t)
+	must(t, os.WriteFile("line.csv", []byte("1,1\n5,5\n"), 0o666))
+	for _, c := range []struct {
+		req  Request
+		is   error
+		file string
+	}{
+		{Request{Image: "none.png"}, fs.ErrNotExist, "none.png"},
+		{Request{Image: circle.Image, InitFile: "line.csv"}, nil, "line.csv"},
+		{Request{Image: circle.Image, OutlineFile: circle.OutlineFile, Smooth: 2}, ErrRequest, ""},
+		{Request{Image: circle.Image, Centers: CenterOptions{Powers: []float64{0.5}}}, ErrRequest, ""},
+		{Request{Image: circle.Image, Centers: CenterOptions{Metric: "round"}}, ErrRequest, ""},
+	} {
+		_, err := Run(t.Context(), c.req)
+		file, isFile := errors.AsType[*FileError](err)
+		if err == nil || c.is != nil && !errors.Is(err, c.is) || isFile != (c.file != "") || isFile && file.Path != c.file {
+			t.Errorf("%+v: got %v", c.req, err)
+		}
+	}
+}
+
+func TestSaveWritesAllOrNothingAndSparesInputs(t *testing.T) {
+	req := circleRequest(t)
+	found, err := Run(t.Context(), req)
+	must(t, err)
+	for _, bad := range []string{req.OutlineFile, "missing/t.csv", "mask.png", ""} {
+		if err := found.Save(t.Context(), Files{Mask: "mask.png", CSV: bad}, Options{}); err == nil {
+			t.Errorf("a table was saved as %q", bad)
+		}
+	}
+	if left, _ := os.ReadDir("."); len(left) != 1 {
+		t.Errorf("failed saves left %v", left)
 	}
 }
