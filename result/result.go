@@ -9,6 +9,7 @@ import (
 
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/internal/xslices"
+	"github.com/finsler/finsler/measure"
 )
 
 // Format is the version of the layout. It changes only if old readers would misread a file.
@@ -96,6 +97,11 @@ type Object struct {
 	Perimeter float64  `json:"perimeter"`
 	Rings     []Ring   `json:"rings"`
 	Centers   []Center `json:"centers"`
+
+	// Shape is in pixels, and Calibrated in the unit of the image's PixelSize.
+	Shape      *measure.Shape      `json:"shape,omitempty"`
+	Calibrated *measure.Shape      `json:"calibrated,omitempty"`
+	Intensity  []measure.Intensity `json:"intensity,omitempty"` // of each channel
 
 	// Prompts and Settings are this object's own, where it was outlined by itself.
 	Prompts  *Prompts        `json:"prompts,omitempty"`

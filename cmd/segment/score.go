@@ -16,14 +16,16 @@ import (
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/internal/score"
 	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/measure"
 	"github.com/finsler/finsler/result"
 )
 
-const maxScoreTolerance = 1000
+const defaultScoreTolerance, maxScoreTolerance = 2, 1000
 
 type scoreCommand struct {
 	found, truth score.Folder
-	options      score.Options
+	options      measure.CompareOptions
+	match        bool
 	read         imagefile.Options
 	json, csv    string
 }
@@ -36,18 +38,20 @@ func newScoreCommand() *cobra.Command {
 		Long: `Measure how well FOUND agrees with TRUTH: IoU, Dice, boundary F-score and
 Hausdorff distance.
 
-A label image is scored object by object. In a truth of 0, 128 and 255, the
-value 128 marks mixed pixels, which IoU and Dice leave out. Folders are paired
-by file name, and a missing mask scores 0.`,
+The objects of label images are matched by overlap, whatever their numbers, and
+F1 counts the pairs of IoU over 0.5. PASCAL VOC's void band is left out, and so
+is 128 in a truth of 0, 128 and 255. Either file may be a result, or a labelme,
+COCO, GeoJSON or ImageJ ROI file. Folders are paired by file name, and a missing
+mask scores 0.`,
 		Example: `  segment score mask.png truth.png
   segment score out/masks data --truth-suffix .truth.png --csv scores.csv`,
 		Args: wantArgs(2, 2, "two masks or two folders, FOUND and TRUTH"),
 		RunE: c.run,
 	}
 	flags := cmd.Flags()
-	flags.IntVar(&c.options.Tolerance, "tolerance", score.DefaultTolerance, "how many `pixels` apart boundaries may be and still agree")
+	flags.IntVar(&c.options.Tolerance, "tolerance", defaultScoreTolerance, "how many `pixels` apart boundaries may be and still agree")
 	flags.BoolVar(&c.options.Binary, "binary", false, "take all labels as one object")
-	flags.BoolVar(&c.options.Match, "match", false, "pair objects by overlap, not by label")
+	flags.BoolVar(&c.match, "match", true, "pair objects by overlap; --match=false pairs those of equal label, as class masks need")
 	flags.StringVar(&c.found.Suffix, "found-suffix", "", "in FOUND, masks are named NAME and this `TEXT`, such as _mask.png")
 	flags.StringVar(&c.truth.Suffix, "truth-suffix", "", "in TRUTH, masks are named NAME and this `TEXT`, such as .truth.png")
 	flags.Var(fileFlag(&c.json), "json", "write the scores as JSON; - is standard output")
@@ -60,6 +64,7 @@ func (c *scoreCommand) run(cmd *cobra.Command, args []string) error {
 	if t := c.options.Tolerance; t < 0 || t > maxScoreTolerance {
 		return usagef("--tolerance is %d; give 0 to %d pixels", t, maxScoreTolerance)
 	}
+	c.options.ByLabel = !c.match
 	c.found.Path, c.truth.Path = args[0], args[1]
 	pairs, err := c.pairs(cmd)
 	if err != nil {
@@ -137,6 +142,10 @@ func printScoreProblems(cmd *cobra.Command, outcomes []score.Outcome) (failed in
 // scoreReport is the JSON form: the means, then each object.
 type scoreReport struct {
 	scoreValues
+	F1      float64    `json:"f1"`
+	True    int        `json:"true_objects"`
+	Found   int        `json:"found_objects"`
+	Matched int        `json:"matched_objects"`
 	Objects []scoreRow `json:"objects"`
 }
 
@@ -153,7 +162,7 @@ type scoreValues struct {
 	Hausdorff *float64 `json:"hausdorff"`
 }
 
-func newScoreValues(s score.Score) scoreValues {
+func newScoreValues(s measure.Score) scoreValues {
 	v := scoreValues{IoU: s.IoU, Dice: s.Dice, BoundaryF: s.BoundaryF}
 	if !math.IsInf(s.Hausdorff, 1) {
 		v.Hausdorff = &s.Hausdorff
@@ -162,14 +171,15 @@ func newScoreValues(s score.Score) scoreValues {
 }
 
 func newScoreReport(outcomes []score.Outcome) (report scoreReport) {
-	var all []score.Score
+	var all measure.Comparison
 	for _, o := range outcomes {
-		all = append(all, o.Scores...)
+		all.Add(o.Comparison)
 		for _, s := range o.Scores {
 			report.Objects = append(report.Objects, scoreRow{o.Name, s.Label, newScoreValues(s)})
 		}
 	}
-	report.scoreValues = newScoreValues(score.Mean(all))
+	report.scoreValues = newScoreValues(all.Mean())
+	report.F1, report.True, report.Found, report.Matched = all.F1(), all.True, all.Found, all.Matched
 	return report
 }
 
@@ -202,6 +212,9 @@ func (r *scoreReport) print(w io.Writer) error {
 	}
 	if len(r.Objects) > 1 {
 		line(fmt.Sprintf("mean of %d", len(r.Objects)), "", r.scoreValues)
+	}
+	if r.True > 1 || r.Found > 1 {
+		fmt.Fprintf(table, "F1 %.3f: %d of %d true objects are matched at IoU over 0.5, among %d found\n", r.F1, r.Matched, r.True, r.Found)
 	}
 	return table.Flush()
 }

@@ -1,3 +1,4 @@
+// Package score pairs mask files with their truths, and compares them.
 package score
 
 import (
@@ -16,6 +17,7 @@ import (
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/measure"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -27,7 +29,7 @@ type Pair struct {
 }
 
 // Folder is a tree of masks. A mask's name is its path from there without
-// Suffix or, if that is empty, without its ending. Files without the Suffix are not masks.
+// Suffix or, if that is empty, without its file extension. Files without the Suffix are not masks.
 type Folder struct{ Path, Suffix string }
 
 // PairUp matches the masks of two folders by name, and counts the found ones that have no truth.
@@ -78,16 +80,16 @@ func (f Folder) masks() (map[string]string, error) {
 
 // Outcome is what came of comparing a pair.
 type Outcome struct {
-	Pair
-	// Scores are those of an empty mask if the found one is missing or unusable,
+	Name string
+	// The scores are those of an empty mask if the found one is missing or unusable,
 	// so that a failure cannot raise the mean. They are nil if the truth is unusable.
-	Scores []Score
-	Note   string
-	Err    error
+	measure.Comparison
+	Note string
+	Err  error
 }
 
 // CompareFiles compares each pair of masks. Either may be a result file, named *.json.
-func CompareFiles(ctx context.Context, pairs []Pair, read imagefile.Options, opt Options) ([]Outcome, error) {
+func CompareFiles(ctx context.Context, pairs []Pair, read imagefile.Options, opt measure.CompareOptions) ([]Outcome, error) {
 	outcomes := make([]Outcome, len(pairs))
 	parallel.Each(len(pairs), func(k int) {
 		if ctx.Err() == nil {
@@ -97,8 +99,8 @@ func CompareFiles(ctx context.Context, pairs []Pair, read imagefile.Options, opt
 	return outcomes, ctx.Err()
 }
 
-func compareFiles(p Pair, read imagefile.Options, opt Options) Outcome {
-	out := Outcome{Pair: p}
+func compareFiles(p Pair, read imagefile.Options, opt measure.CompareOptions) Outcome {
+	out := Outcome{Name: p.Name}
 	truth, err := readMask(p.Truth, read)
 	if err != nil {
 		out.Err = err
@@ -108,12 +110,12 @@ func compareFiles(p Pair, read imagefile.Options, opt Options) Outcome {
 	if p.Found == "" {
 		out.Note = p.Truth + " has no found mask, and is scored against an empty one"
 	} else if found, out.Err = readMask(p.Found, read); out.Err == nil {
-		out.Scores, err = Compare(found, truth, opt)
+		out.Comparison, err = measure.Compare(found, truth, opt)
 		out.Err = input.Named(p.Found+" and "+p.Truth, err)
 	}
 	if out.Scores == nil {
-		out.Scores, _ = Compare(raster.NewLabels(truth.W, truth.H), truth, opt) // the sizes agree
-	} else if len(out.Scores) > 1 && len(Labels(found)) == 1 {
+		out.Comparison, _ = measure.Compare(raster.NewLabels(truth.W, truth.H), truth, opt) // the sizes agree
+	} else if out.True > 1 && out.Found == 1 {
 		out.Note = fmt.Sprintf("%s has %d objects but %s has one; --binary takes them all as one", p.Truth, len(out.Scores), p.Found)
 	}
 	return out

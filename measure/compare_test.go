@@ -1,4 +1,4 @@
-package score
+package measure
 
 import (
 	"image"
@@ -23,13 +23,13 @@ func paint(mask *raster.Labels, r image.Rectangle, label uint16) *raster.Labels 
 
 func blank() *raster.Labels { return raster.NewLabels(40, 30) }
 
-func compare(t *testing.T, found, truth *raster.Labels, opt Options) []Score {
+func compare(t *testing.T, found, truth *raster.Labels, opt CompareOptions) Comparison {
 	t.Helper()
-	scores, err := Compare(found, truth, opt)
+	c, err := Compare(found, truth, opt)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return scores
+	return c
 }
 
 func near(a, b Score) bool {
@@ -51,7 +51,7 @@ func TestClosedForms(t *testing.T) {
 		"both full":                 {paint(blank(), all, 1), paint(blank(), all, 1), Score{1, 1, 1, 1, 0}},
 		"mixed pixels do not count": {paint(blank(), square.Inset(-1), 1), paint(paint(blank(), square.Inset(-1), 128), square, 255), Score{1, 1, 1, 1, math.Sqrt2}},
 	} {
-		if got := compare(t, c.found, c.truth, Options{Tolerance: 2}); len(got) != 1 || !near(got[0], c.want) {
+		if got := compare(t, c.found, c.truth, CompareOptions{Tolerance: 2, ByLabel: true}).Scores; len(got) != 1 || !near(got[0], c.want) {
 			t.Errorf("%s: got %+v, want %+v", name, got, c.want)
 		}
 	}
@@ -60,26 +60,53 @@ func TestClosedForms(t *testing.T) {
 func TestLabelImages(t *testing.T) {
 	left, right := image.Rect(2, 2, 12, 12), image.Rect(12, 2, 22, 12)
 	truth, swapped := paint(paint(blank(), left, 1), right, 300), paint(paint(blank(), left, 300), right, 1)
-	ious := func(opt Options) (all []float64) {
-		for _, s := range compare(t, swapped, truth, opt) {
+	ious := func(opt CompareOptions) (all []float64) {
+		for _, s := range compare(t, swapped, truth, opt).Scores {
 			all = append(all, s.IoU)
 		}
 		return all
 	}
-	for opt, want := range map[Options][]float64{{}: {0, 0}, {Match: true}: {1, 1}, {Binary: true}: {1}} {
+	for opt, want := range map[CompareOptions][]float64{{ByLabel: true}: {0, 0}, {}: {1, 1}, {Binary: true}: {1}} {
 		if got := ious(opt); !slices.Equal(got, want) {
 			t.Errorf("%+v: IoU %v, want %v", opt, got, want)
 		}
 	}
 	// One found object can stand for only one true one.
-	scores := compare(t, paint(blank(), left.Union(right), 5), truth, Options{Match: true})
-	if mean := Mean(scores); mean.IoU != 0.25 || mean.Hausdorff != 10 {
+	scores := compare(t, paint(blank(), left.Union(right), 5), truth, CompareOptions{})
+	if mean := scores.Mean(); mean.IoU != 0.25 || mean.Hausdorff != 10 {
 		t.Errorf("merged objects: %+v", scores)
 	}
 }
 
+func TestF1CountsMissedAndExtraObjects(t *testing.T) {
+	square := func(k int) image.Rectangle { return image.Rect(8*k, 2, 8*k+6, 8) }
+	truth := paint(paint(paint(blank(), square(0), 1), square(1), 2), square(2), 3)
+	// The third is off by half its width, which leaves an IoU of a third.
+	found := paint(paint(paint(paint(blank(), square(0), 9), square(1), 1), square(2).Add(image.Pt(3, 0)), 2), square(4), 4)
+	c := compare(t, found, truth, CompareOptions{})
+	if c.True != 3 || c.Found != 4 || c.Matched != 2 || c.F1() != 4./7 || math.Abs(c.Mean().IoU-7./9) > 1e-12 {
+		t.Errorf("got %+v", c)
+	}
+	if c.Add(compare(t, found, blank(), CompareOptions{})); c.F1() != 4./11 {
+		t.Errorf("with four objects in a blank field: %+v", c)
+	}
+	if c := compare(t, blank(), blank(), CompareOptions{}); c.F1() != 1 || c.Matched != 0 {
+		t.Errorf("both empty: %+v", c)
+	}
+}
+
+func TestVoidIsNeitherRightNorWrong(t *testing.T) {
+	square := image.Rect(10, 10, 20, 20)
+	truth, void := paint(blank(), square, 15), paint(paint(blank(), square.Inset(-4), 1), square, 0)
+	for grown, want := range map[int]Score{0: {1, 1, 1, 1, 0}, 3: {1, 1, 1, 1, 0}, 5: {1, 100. / 176, 200. / 276, 0, math.Sqrt2}} {
+		if got := compare(t, paint(blank(), square.Inset(-grown), 1), truth, CompareOptions{Void: void}).Scores[0]; !near(got, want) {
+			t.Errorf("grown by %d: got %+v, want %+v", grown, got, want)
+		}
+	}
+}
+
 func TestSizesMustAgree(t *testing.T) {
-	if _, err := Compare(blank(), raster.NewLabels(30, 40), Options{}); err == nil || !strings.Contains(err.Error(), "40x30") {
+	if _, err := Compare(blank(), raster.NewLabels(30, 40), CompareOptions{}); err == nil || !strings.Contains(err.Error(), "40x30") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -137,7 +164,7 @@ func TestAgainstSlowVersion(t *testing.T) {
 	}
 	for range 200 {
 		found, truth := scatter(), scatter()
-		for _, got := range compare(t, found, truth, Options{Tolerance: 2}) {
+		for _, got := range compare(t, found, truth, CompareOptions{Tolerance: 2, ByLabel: true}).Scores {
 			label := uint16(got.Label)
 			var both, sum float64
 			for i := range truth.Pix {

@@ -1,4 +1,4 @@
-package score
+package measure
 
 import (
 	"cmp"
@@ -16,8 +16,8 @@ type overlap struct {
 	shared       map[pair]int
 }
 
-// measure counts all pixels but those for which skip, if given, holds.
-func measure(found, truth *raster.Labels, skip func(i int) bool) overlap {
+// newOverlap counts all pixels but those for which skip, if given, holds.
+func newOverlap(found, truth *raster.Labels, skip func(i int) bool) overlap {
 	o := overlap{found: map[uint16]int{}, truth: map[uint16]int{}, shared: map[pair]int{}}
 	var run pair
 	length := 0
