@@ -53,7 +53,7 @@ func (p *Picture) fillCutout(pix []byte, t sample.Type, alpha *raster.Grid) {
 // ownValues returns the stored values, if they are whole numbers from 0 to top.
 func (p *Picture) ownValues(top float32) []*raster.Grid {
 	s := p.source
-	if s == nil || s.Model != sample.Grey && s.Model != sample.RGB {
+	if s == nil || !s.Direct() || s.Window != nil || s.Rescale != (sample.Rescale{}) {
 		return nil
 	}
 	channels := s.floats(s.Counting(1)).Channels

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"image/color"
 	"io"
 	"maps"
 	"math"
@@ -18,7 +19,8 @@ import (
 var ErrEmptyMask = errors.New("the mask is empty: every pixel is 0 or transparent; paint the object white")
 
 const (
-	maxLabel = math.MaxUint16
+	maxLabel  = math.MaxUint16
+	voidIndex = 255
 	// smallLabel bounds the values of a two-valued file that are labels, not two shades.
 	smallLabel = 16
 	// Values are edges of a soft mask if under flatShare of their pixels lie in flat patches.
@@ -32,26 +34,85 @@ const (
 // ReadMask reads a mask, whose object gets label 1, or an image of labels, which
 // keep their values. With ErrEmptyMask it still returns the labels.
 func ReadMask(path string, o Options) (*raster.Labels, error) {
-	return input.With(path, func(file *io.SectionReader) (*raster.Labels, error) { return decodeMask(file, o) })
+	labels, _, err := ReadTruth(path, o)
+	return labels, err
 }
 
 // DecodeMask is ReadMask for content that is already in memory.
 func DecodeMask(name string, data []byte, o Options) (*raster.Labels, error) {
-	labels, err := decodeMask(input.Bytes(data), o)
+	labels, _, err := decodeMask(input.Bytes(data), o)
 	return labels, input.Named(name, err)
 }
 
-func decodeMask(file *io.SectionReader, o Options) (*raster.Labels, error) {
+// ReadTruth is ReadMask for a mask to score against. If the file has PASCAL
+// VOC's band of undecided pixels, which are 0 in labels, void is 1 there.
+// Otherwise it is nil.
+func ReadTruth(path string, o Options) (labels, void *raster.Labels, err error) {
+	labels, err = input.With(path, func(file *io.SectionReader) (labels *raster.Labels, err error) {
+		labels, void, err = decodeMask(file, o)
+		return labels, err
+	})
+	return labels, void, err
+}
+
+func decodeMask(file *io.SectionReader, o Options) (labels, void *raster.Labels, err error) {
 	s, err := decodeStored(file, o)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
+	}
+	palette := s.Frame
+	if s = withoutLUT(s); isLabelPalette(s.Frame) {
+		s = s.indices()
 	}
 	m := maskValuesOf(s)
-	labels, err := m.labels(s)
-	if err == nil && !slices.ContainsFunc(labels.Pix, func(label uint16) bool { return label != 0 }) {
+	if isLabelPalette(palette) && !palette.LUT {
+		void = m.takeVoid(palette.Entry(voidIndex))
+	}
+	if void != nil { // what is left are classes, however few
+		labels = m.mapped(func(v float32) uint16 { return uint16(v) })
+	} else if labels, err = m.labels(s); err != nil {
+		return nil, nil, err
+	}
+	if !slices.ContainsFunc(labels.Pix, func(label uint16) bool { return label != 0 }) {
 		err = ErrEmptyMask
 	}
-	return labels, err
+	return labels, void, err
+}
+
+// withoutLUT drops a lookup table that only changes how values are displayed:
+// ImageJ's colours, or its inverting table, which it saves as min-is-white in
+// TIFF and as a falling grey palette in PNG and GIF.
+func withoutLUT(s stored) stored {
+	falling := len(s.Palette) == 256
+	for i, c := range s.Palette {
+		falling = falling && c == color.NRGBA{R: uint8(255 - i), G: uint8(255 - i), B: uint8(255 - i), A: 255}
+	}
+	if s.LUT || falling || s.Inverted && s.Model == sample.Grey && (s.White > 1 || s.Type.Kind == sample.Float) {
+		s = s.indices()
+		s.Inverted = false
+	}
+	return s
+}
+
+// isLabelPalette reports a coloured palette that starts with black.
+func isLabelPalette(f *sample.Frame) bool {
+	return f.Model == sample.Indexed && f.Colours() > 1 && f.Entry(0) == color.NRGBA{A: 255}
+}
+
+// takeVoid clears PASCAL VOC's void and returns where it was, or nil. The index
+// is an object if it is the only one and not of VOC's colour, or the last of 255.
+func (m *maskValues) takeVoid(colour color.NRGBA) *raster.Labels {
+	alone := len(m.counts) == 1 || len(m.counts) == 2 && m.counts[0] > 0
+	if m.counts[voidIndex] == 0 || m.counts[voidIndex-1] > 0 || alone && colour != (color.NRGBA{R: 224, G: 224, B: 192, A: 255}) {
+		return nil
+	}
+	void := raster.NewLabels(m.W, m.H)
+	for i, v := range m.Pix {
+		if v == voidIndex {
+			m.Pix[i], void.Pix[i] = 0, 1
+		}
+	}
+	return void
 }
 
 // maskValues has a number for each pixel: its value, its index or its packed colour.
@@ -63,16 +124,13 @@ type maskValues struct {
 }
 
 func maskValuesOf(s stored) *maskValues {
-	if first := s.Entry(0); s.Model == sample.Indexed && s.Colours() > 1 && first.A == 255 && max(first.R, first.G, first.B) == 0 {
-		s = s.indices()
-	}
 	m := &maskValues{counts: map[float32]int{}}
 	m.W, m.H = s.size()
 	scale, number := s.Counting(1), func(v, _, _ float32) float32 { return v + 0 }
 	if s.Model != sample.Grey {
 		// Grey that is saved in colour keeps its values, as 16-bit labels need.
 		m.packed = s.Model != sample.RGB || s.Lossy ||
-			slices.Contains(plane(s, scale, func(r, g, b, alpha float32) bool { return alpha >= 0.5 && (r != g || g != b) }), true)
+			slices.Contains(mapPixels(s, scale, func(r, g, b, alpha float32) bool { return alpha >= 0.5 && (r != g || g != b) }), true)
 	}
 	if m.packed {
 		scale, number = s.Nominal(), func(r, g, b float32) float32 { return pack(overBlack(r, g, b, 1)) }
@@ -80,7 +138,7 @@ func maskValuesOf(s stored) *maskValues {
 			m.packed, number = false, func(v, _, _ float32) float32 { return float32(sample.ToByte(v)) }
 		}
 	}
-	m.Pix = plane(s, scale, func(r, g, b, alpha float32) float32 {
+	m.Pix = mapPixels(s, scale, func(r, g, b, alpha float32) float32 {
 		if alpha < 0.5 {
 			return float32(math.NaN())
 		}

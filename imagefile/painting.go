@@ -27,10 +27,10 @@ func paintingOf(s stored) *painting {
 		p.pix = make([]rgb, p.w*p.h)
 		sample.Spread([][]rgb{p.pix}, s.W, s.H, s.orientation, func() func(int, [][]rgb) { return s.byteRow })
 	} else {
-		p.pix = plane(s, paintScale(s), overBlack)
+		p.pix = mapPixels(s, paintScale(s), overBlack)
 	}
 	p.layer = isLayer(s.Frame)
-	p.transparent = p.layer && p.holdsValues() && slices.Max(plane(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0
+	p.transparent = p.layer && p.holdsValues() && slices.Max(mapPixels(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0
 	return p
 }
 
@@ -53,7 +53,7 @@ func isLayer(f *sample.Frame) bool {
 // and not their type's whole range.
 func paintScale(s stored) sample.Scale {
 	if s.Model == sample.RGB && s.Type.Size > 2 {
-		if top := slices.Max(plane(s, s.Counting(1), func(r, g, b, _ float32) float32 { return max(r, g, b) })); top > 1 && top <= 255 {
+		if top := slices.Max(mapPixels(s, s.Counting(1), func(r, g, b, _ float32) float32 { return max(r, g, b) })); top > 1 && top <= 255 {
 			return s.Counting(255)
 		}
 	}

@@ -62,6 +62,9 @@ func decodeScribbles(name string, file *io.SectionReader, o Options) (*Scribbles
 	if err != nil {
 		return nil, err
 	}
+	if s.Colours() == 1 {
+		s = withoutLUT(s)
+	}
 	if s.Model == sample.Indexed && marksByIndex(s) {
 		s = s.indices()
 	}
@@ -137,7 +140,7 @@ func byCount[K comparable](counts map[K]int, compare func(K, K) int) []K {
 func numberedMarks(s stored) (*raster.Labels, error) {
 	const other = background + 1
 	w, h := s.size()
-	marks := &raster.Labels{W: w, H: h, Pix: plane(s, s.Counting(1), func(v, _, _, alpha float32) uint16 {
+	marks := &raster.Labels{W: w, H: h, Pix: mapPixels(s, s.Counting(1), func(v, _, _, alpha float32) uint16 {
 		switch {
 		case alpha == 0 || isNaN(v):
 			return unmarked
@@ -153,7 +156,7 @@ func numberedMarks(s stored) (*raster.Labels, error) {
 	// In black and white, a mostly white file is dark strokes on paper.
 	paper := s.White == 1 && counts[background] == 0 && counts[object] > counts[unmarked]
 	if counts[other] > 0 || paper || counts[unmarked] == len(marks.Pix) {
-		return nil, fmt.Errorf("no marks: it is grey, with %s; %s", describeValues(plane(s, s.Counting(1), visible)), paintAdvice)
+		return nil, fmt.Errorf("no marks: it is grey, with %s; %s", describeValues(mapPixels(s, s.Counting(1), visible)), paintAdvice)
 	}
 	return marks, nil
 }

@@ -190,7 +190,8 @@ func (p *Picture) findRange(f *sample.Frame, scale sample.Scale) error {
 	}
 	format := span{at(0), at(1)}
 	t := l.tone(format, im.Channels)
-	stored := func(v float32) float64 { return float64(v)*scale.Unit + scale.Origin }
+	stored := func(v float32) float64 { return f.Rescale.Apply(float64(v)*scale.Unit + scale.Origin) }
+	p.Black, p.White = stored(t.outer.lo), stored(t.outer.hi)
 	switch {
 	case t.inner != t.outer:
 		p.note("showing values from %.6g (black) to %.6g (white), with more contrast from %.6g to %.6g, where most of them lie",

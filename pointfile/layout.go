@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/finsler/finsler/internal/sheet"
+	"github.com/finsler/finsler/raster"
 )
 
 // A first column that counts up by one may be an index from this many rows,
@@ -24,9 +25,12 @@ const addHeader = "add a header line that names the columns x, y and, if there i
 
 // layout says where in a sheet the points are.
 type layout struct {
-	rows    []sheet.Row
-	columns []int // of x, y and any weight
-	notes   []string
+	rows         []sheet.Row
+	columns      []int // of x, y and any weight
+	slice, frame planeColumn
+	unit         raster.Unit
+	fromImageJ   bool
+	notes        []string
 }
 
 func (l *layout) note(format string, args ...any) {
@@ -96,7 +100,14 @@ func (l *layout) keepData(rows []sheet.Row, header []string) {
 
 // alignWith checks that the header's names stand over the right cells.
 func (l *layout) alignWith(header sheet.Row) error {
+	l.slice, l.frame, l.fromImageJ = findPlaneColumn(header, sliceNames), findPlaneColumn(header, frameNames), isImageJ(header, l.columns)
+	if err := l.readUnit(header); err != nil {
+		return err
+	}
 	if len(l.rows) > 1 && isUnits(l.rows[0], l.columns) {
+		if err := l.readUnit(l.rows[0]); err != nil {
+			return err
+		}
 		l.rows = l.rows[1:]
 	}
 	width, shift := len(header.Cells), 0
@@ -113,7 +124,7 @@ func (l *layout) alignWith(header sheet.Row) error {
 	}
 	var unused []string
 	for i, cell := range header.Cells {
-		if !slices.Contains(l.columns, i) && !slices.Contains(indexNames, bareName(cell)) {
+		if !slices.Contains(l.columns, i) && i != l.slice.place && i != l.frame.place && !slices.Contains(indexNames, bareName(cell)) {
 			unused = append(unused, fmt.Sprintf("%.40q", cell))
 		}
 	}
@@ -123,13 +134,14 @@ func (l *layout) alignWith(header sheet.Row) error {
 	for k := range l.columns {
 		l.columns[k] += shift
 	}
+	l.slice.place, l.frame.place = l.slice.place+shift, l.frame.place+shift
 	return nil
 }
 
 // isUnits reports a second header line, such as "px,px" or "(µm),(µm)".
 func isUnits(row sheet.Row, columns []int) bool {
-	unit := bareName(row.Cell(columns[0]))
-	return row.Cell(columns[0]) == row.Cell(columns[1]) && slices.Contains([]string{"px", "pixel", "pixels", "µm", "um", "mm", "micron"}, unit)
+	_, err := raster.ParseUnit(strings.Trim(row.Cell(columns[0]), "()[]"))
+	return row.Cell(columns[0]) == row.Cell(columns[1]) && err == nil
 }
 
 // countsUp reports whether a column holds 0, 1, 2, ... or 1, 2, 3, ...
@@ -208,7 +220,7 @@ func (l *layout) underOtherNames(header sheet.Row) error {
 		return fmt.Errorf("line %d: the header %.60q does not say which columns are x and y; name them x and y", header.Line, strings.Join(header.Cells, ", "))
 	}
 	l.note("read x from column %.40q and y from %.40q", header.Cells[l.columns[0]], header.Cells[l.columns[1]])
-	return nil
+	return l.readUnit(header)
 }
 
 // byPlace reads [index,] x, y [,weight].

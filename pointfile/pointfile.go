@@ -14,11 +14,12 @@ import (
 
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/sheet"
+	"github.com/finsler/finsler/raster"
 )
 
 // The limits on a point file.
 const (
-	MaxPoints = 1_000_000
+	maxPoints = 1_000_000
 	maxBytes  = 128 << 20
 	// maxMagnitude keeps powers and products of coordinates finite.
 	maxMagnitude = 1e15
@@ -26,9 +27,14 @@ const (
 
 // Table is the content of a point file.
 type Table struct {
-	Points  []r2.Vec
-	Weights []float64 // nil if the file has none; else not negative, and not all zero
-	Notes   []string  // what was assumed or left out; each names the file
+	Points  []r2.Vec    // as the file gives them; OnPicture makes them pixels
+	Unit    raster.Unit // that the header names
+	Weights []float64   // nil if the file has none; else not negative, and not all zero
+	Notes   []string    // what was assumed or left out; each names the file
+
+	name           string
+	slices, frames []int // of each point, from 1, if the file has such columns
+	fromImageJ     bool
 }
 
 // Read reads the point file at path. Errors name the file and the line.
@@ -48,6 +54,7 @@ func Decode(name string, data []byte) (Table, error) {
 	if err != nil {
 		return Table{}, input.Named(name, err)
 	}
+	table.name = name
 	for i, note := range table.Notes {
 		table.Notes[i] = name + ": " + note
 	}
@@ -56,10 +63,10 @@ func Decode(name string, data []byte) (Table, error) {
 
 func parse(data []byte) (Table, error) {
 	if len(data) > maxBytes {
-		return Table{}, fmt.Errorf("a point file may have at most %d MiB; thin it out", maxBytes>>20)
+		return Table{}, input.Errorf(input.ErrTooLarge, "a point file may have at most %d MiB; thin it out", maxBytes>>20)
 	}
-	if lines := max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r"))); lines > 2*MaxPoints+1 {
-		return Table{}, fmt.Errorf("its %d lines are over the limit of %d points; thin them out", lines, MaxPoints)
+	if lines := max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r"))); lines > 2*maxPoints+1 {
+		return Table{}, input.Errorf(input.ErrTooLarge, "its %d lines are over the limit of %d points; thin them out", lines, maxPoints)
 	}
 	s, err := sheet.Parse(data, "\t;|, ")
 	if err != nil {
@@ -69,14 +76,21 @@ func parse(data []byte) (Table, error) {
 	if err != nil {
 		return Table{}, err
 	}
-	if len(l.rows) > MaxPoints {
-		return Table{}, fmt.Errorf("%d points are over the limit of %d; thin them out", len(l.rows), MaxPoints)
+	if len(l.rows) > maxPoints {
+		return Table{}, input.Errorf(input.ErrTooLarge, "%d points are over the limit of %d; thin them out", len(l.rows), maxPoints)
 	}
 	decimal, err := decimalMark(l, s.Separator)
 	if err != nil {
 		return Table{}, err
 	}
-	table := Table{Notes: l.notes}
+	table := Table{Unit: l.unit, fromImageJ: l.fromImageJ}
+	if table.slices, err = l.planes(l.slice, decimal); err != nil {
+		return Table{}, err
+	}
+	if table.frames, err = l.planes(l.frame, decimal); err != nil {
+		return Table{}, err
+	}
+	table.Notes = l.notes
 	for _, row := range l.rows {
 		values, err := l.values(row, decimal)
 		if err != nil {

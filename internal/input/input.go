@@ -21,19 +21,28 @@ const DefaultMaxPixels = 200_000_000
 const maxStream = 1 << 30
 
 // ErrEmpty reports a file of no bytes.
-var ErrEmpty = errors.New("the file is empty (0 bytes); save or copy it again")
+var ErrEmpty = Errorf(ErrDamaged, "the file is empty (0 bytes); save or copy it again")
 
-// With calls read on the content of the file at path, and names the file in
-// any error. A pipe is buffered; a regular file is read only where asked.
-func With[T any](path string, read func(*io.SectionReader) (T, error)) (T, error) {
-	var result T
+// Open returns the content of the file at path, which can be read until release
+// is called. A pipe is buffered; a regular file is read only where asked.
+func Open(path string) (content *io.SectionReader, release func(), err error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return result, Named(path, err)
+		return nil, nil, err
 	}
-	defer func() { _ = file.Close() }() // nothing was written
-	content, err := contentOf(file)
+	release = func() { _ = file.Close() } // nothing was written
+	if content, err = contentOf(file); err != nil {
+		release()
+	}
+	return content, release, err
+}
+
+// With calls read on the content of the file at path, and names the file in
+// any error.
+func With[T any](path string, read func(*io.SectionReader) (T, error)) (result T, err error) {
+	content, release, err := Open(path)
 	if err == nil {
+		defer release()
 		result, err = read(content)
 	}
 	return result, Named(path, err)
@@ -51,7 +60,7 @@ func contentOf(file *os.File) (*io.SectionReader, error) {
 	}
 	data, err := io.ReadAll(io.LimitReader(file, maxStream+1))
 	if len(data) > maxStream {
-		return nil, errors.New("more than 1 GiB came through the pipe; save it as a file first")
+		return nil, Errorf(ErrTooLarge, "more than 1 GiB came through the pipe; save it as a file first")
 	}
 	return Bytes(data), err
 }
@@ -98,12 +107,27 @@ func Named(name string, err error) error {
 	return fmt.Errorf("%s: %w", name, err)
 }
 
-// ErrDamaged and ErrUnsupported tell a broken file from a sound one of a kind
-// that is not read.
+// The kinds of error that a program may want to tell apart.
 var (
 	ErrDamaged     = errors.New("the file is damaged")
 	ErrUnsupported = errors.New("is not supported")
+	ErrTooLarge    = errors.New("over a limit of size")
+	ErrNoPlane     = errors.New("no such plane")
 )
+
+// Errorf returns an error of one of those kinds, in words of its own.
+func Errorf(kind error, format string, args ...any) error {
+	return &worded{kind, fmt.Sprintf(format, args...)}
+}
+
+type worded struct {
+	kind error
+	text string
+}
+
+func (e *worded) Error() string { return e.text }
+
+func (e *worded) Unwrap() error { return e.kind }
 
 // Damaged reports a file that breaks its format's rules.
 func Damaged(format string, args ...any) error {
@@ -121,19 +145,33 @@ const Magick = "convert it first, for example with ImageMagick: magick FILE out.
 // CheckSize refuses a size from a header that is empty or past the limit.
 // A limit of 0 means DefaultMaxPixels.
 func CheckSize(w, h, limit int64) error {
-	if limit <= 0 {
-		limit = DefaultMaxPixels
-	}
-	// No machine holds more, and sizes in bytes must not overflow.
-	limit = min(limit, 1<<40)
+	limit = pixelLimit(limit)
 	if w <= 0 || h <= 0 {
 		return Damaged("its size is given as %dx%d", w, h)
 	}
 	if w > limit/h {
-		return fmt.Errorf("%dx%d is %s, over the limit of %s; shrink or crop it, or raise --max-pixels",
+		return Errorf(ErrTooLarge, "%dx%d is %s, over the limit of %s; shrink or crop it, or raise --max-pixels",
 			w, h, pixels(float64(w)*float64(h)), pixels(float64(limit)))
 	}
 	return nil
+}
+
+// CheckChannels refuses more samples than an RGBA picture at the limit has. The
+// size has passed CheckSize.
+func CheckChannels(w, h, channels, limit int64) error {
+	if limit = pixelLimit(limit); channels > 4*limit/(w*h) && channels > 5 {
+		return Errorf(ErrTooLarge, "%d channels of %dx%d are over the limit of 4 channels of %s; crop it, or raise --max-pixels",
+			channels, w, h, pixels(float64(limit)))
+	}
+	return nil
+}
+
+func pixelLimit(limit int64) int64 {
+	if limit <= 0 {
+		return DefaultMaxPixels
+	}
+	// No machine holds more, and sizes in bytes must not overflow.
+	return min(limit, 1<<40)
 }
 
 func pixels(n float64) string {
@@ -141,15 +179,4 @@ func pixels(n float64) string {
 		return fmt.Sprintf("%.0f pixels", n)
 	}
 	return fmt.Sprintf("%.5g megapixels", n/1e6)
-}
-
-// PageIndex turns a page number (from 1; 0 means the first) into an index.
-func PageIndex(page, pages int) (int, error) {
-	switch {
-	case page >= 0 && page <= pages:
-		return max(page-1, 0), nil
-	case pages == 1:
-		return 0, fmt.Errorf("there is no page %d: the file has only one; leave out --page", page)
-	}
-	return 0, fmt.Errorf("there is no page %d; give --page from 1 to %d", page, pages)
 }

@@ -33,7 +33,8 @@ const (
 	Premultiplied
 )
 
-// Frame is one decoded page, as it is stored.
+// Frame is one decoded page, as it is stored. An opaque grey or RGB frame may
+// have more channels than it shows.
 type Frame struct {
 	Array
 	Model    Model
@@ -42,7 +43,10 @@ type Frame struct {
 	Inverted bool    // zero is white
 	Lossy    bool
 	NoData   *float64 // a value that stands for a missing sample
+	Rescale  Rescale
+	Window   *Scale // the range of stored values to show, if the file gives one
 	Palette  []color.NRGBA
+	LUT      bool // the palette only colours measured values, as in ImageJ
 	Planes   *image.YCbCr
 	Studio   bool // Planes use video's range, 16 to 235
 }

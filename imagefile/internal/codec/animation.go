@@ -27,48 +27,70 @@ type cel struct {
 	decode  func() (*sample.Frame, error)
 }
 
-// animate makes page the requested frame of an animation.
-func (q request) animate(page *Page, cels []cel) (*Page, error) {
+// animate makes a file of an animation's frames, which are as large as canvas.
+func animate(canvas *Page, cels []cel) (*File, error) {
 	if len(cels) == 0 {
 		return nil, input.Damaged("it holds no frame")
 	}
-	index, err := input.PageIndex(q.page, len(cels))
-	if err != nil {
-		return nil, err
-	}
-	bounds := image.Rect(0, 0, page.W, page.H)
-	page.Pages, page.PageWord, cels = len(cels), "frame", cels[:index+1]
-	if slices.ContainsFunc(cels, func(c cel) bool { return c.area.Empty() || !c.area.In(bounds) }) {
-		return nil, input.Damaged("a frame lies outside the picture")
-	}
-	page.decode = func() (*sample.Frame, error) { return compose(bounds, cels) }
-	if last := cels[index]; last.area == bounds && (index == 0 || last.op == draw.Src) {
-		page.decode = last.decode
-	}
-	return page, nil
+	a := &animation{bounds: image.Rect(0, 0, canvas.W, canvas.H), cels: cels}
+	file := newFile(len(cels), FrameAxis, func(index int) (*Page, error) {
+		if slices.ContainsFunc(cels[:index+1], func(c cel) bool { return c.area.Empty() || !c.area.In(a.bounds) }) {
+			return nil, input.Damaged("a frame lies outside the picture")
+		}
+		page := *canvas
+		page.decode = func() (*sample.Frame, error) { return a.frame(index) }
+		if c := cels[index]; c.area == a.bounds && (index == 0 || c.op == draw.Src) {
+			page.decode = c.decode
+		}
+		return &page, nil
+	})
+	file.Unnamed = false
+	return file, nil
 }
 
-func compose(bounds image.Rectangle, cels []cel) (*sample.Frame, error) {
-	canvas, lossy := image.NewNRGBA(bounds), false
-	for i, c := range cels {
-		last := i == len(cels)-1
-		if !last && c.dispose == restore {
-			continue
-		}
-		if !last && c.dispose == erase {
-			draw.Draw(canvas, c.area, image.Transparent, image.Point{}, draw.Src)
-			continue
-		}
-		patch, err := c.decode()
-		if err != nil {
-			return nil, err
-		}
-		lossy = lossy || patch.Lossy
-		draw.Draw(canvas, c.area, toNRGBA(patch), image.Point{}, c.op)
+// animation keeps what its first cels leave behind, so that reading all the
+// frames in order takes linear time.
+type animation struct {
+	bounds image.Rectangle
+	cels   []cel
+	canvas *image.NRGBA
+	done   int // how many cels the canvas has seen
+	lossy  bool
+}
+
+func (a *animation) frame(index int) (*sample.Frame, error) {
+	if a.canvas == nil || a.done > index {
+		a.canvas, a.done, a.lossy = image.NewNRGBA(a.bounds), 0, false
 	}
-	frame := sample.FromImage(canvas)
-	frame.Lossy = lossy
+	for ; a.done < index; a.done++ {
+		switch c := a.cels[a.done]; c.dispose {
+		case restore:
+		case erase:
+			draw.Draw(a.canvas, c.area, image.Transparent, image.Point{}, draw.Src)
+		default:
+			if err := a.draw(a.canvas, c); err != nil {
+				return nil, err
+			}
+		}
+	}
+	shown := *a.canvas
+	shown.Pix = slices.Clone(shown.Pix)
+	if err := a.draw(&shown, a.cels[index]); err != nil {
+		return nil, err
+	}
+	frame := sample.FromImage(&shown)
+	frame.Lossy = a.lossy
 	return frame, nil
+}
+
+func (a *animation) draw(canvas *image.NRGBA, c cel) error {
+	patch, err := c.decode()
+	if err != nil {
+		return err
+	}
+	a.lossy = a.lossy || patch.Lossy
+	draw.Draw(canvas, c.area, toNRGBA(patch), image.Point{}, c.op)
+	return nil
 }
 
 func toNRGBA(f *sample.Frame) *image.NRGBA {

@@ -15,7 +15,7 @@ import (
 )
 
 func TestTheRareJPEGDecoderAgreesWithTheStandardOne(t *testing.T) {
-	paths, _ := filepath.Glob("../testdata/*/*.jpg")
+	paths, _ := filepath.Glob("../../testdata/*/*.jpg")
 	compared := 0
 	for _, path := range paths {
 		data, err := os.ReadFile(path)

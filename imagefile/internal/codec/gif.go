@@ -11,7 +11,7 @@ import (
 	"github.com/finsler/finsler/internal/sample"
 )
 
-func openGIF(q request) (*Page, error) {
+func openGIF(q request) (*File, error) {
 	head := input.Head(q.file, 13)
 	if len(head) < 13 {
 		return nil, errCutShort
@@ -29,7 +29,7 @@ func openGIF(q request) (*Page, error) {
 	if len(cels) == 0 {
 		return nil, errCutShort
 	}
-	return q.animate(page, cels)
+	return animate(page, cels)
 }
 
 // gifCels lists the whole frames. Each is decoded as a file of its own, so that

@@ -25,8 +25,11 @@ const (
 	tagSamplesPerPixel tag = 277
 	tagRowsPerStrip    tag = 278
 	tagStripByteCounts tag = 279
+	tagXResolution     tag = 282
+	tagYResolution     tag = 283
 	tagPlanar          tag = 284
 	tagT4Options       tag = 292
+	tagResolutionUnit  tag = 296
 	tagPredictor       tag = 317
 	tagColorMap        tag = 320
 	tagTileWidth       tag = 322
@@ -38,6 +41,7 @@ const (
 	tagSampleFormat    tag = 339
 	tagJPEGTables      tag = 347
 	tagSubsampling     tag = 530
+	tagProfile         tag = 34675
 	tagNoData          tag = 42113 // GDAL's
 	tagDNGVersion      tag = 50706
 )
@@ -171,9 +175,26 @@ func (d *directory) whole(names ...tag) bool {
 	})
 }
 
-func (d *directory) text(name tag) string {
-	data, _ := d.raw(name, 1<<12)
+func (d *directory) text(name tag, limit int64) string {
+	data, _ := d.raw(name, limit)
 	return string(bytes.TrimRight(data, "\x00"))
+}
+
+// rational returns a tag's fraction, or 0 if it has none.
+func (d *directory) rational(name tag) float64 {
+	const rationalType = 5
+	entry := d.entry(name)
+	if entry == nil || d.number(entry[2:], 2) != rationalType {
+		return 0
+	}
+	value := entry[4+d.word:]
+	if d.word < 8 {
+		value, _ = input.Slice(d.file, d.number(value, d.word), 8) // nil if it is cut short
+	}
+	if len(value) < 8 || d.number(value[4:], 4) == 0 {
+		return 0
+	}
+	return float64(d.number(value, 4)) / float64(d.number(value[4:], 4))
 }
 
 func (d *directory) orientation() sample.Orientation {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"image/jpeg"
 	"io"
+	"math"
 	"runtime/debug"
 	"strings"
 
@@ -33,6 +34,7 @@ type jpegHeader struct {
 	adobe       bool
 	transformed bool // the first three components are YCbCr
 	orientation sample.Orientation
+	profile     [][]byte // its parts
 }
 
 func openJPEG(q request) (*Page, error) {
@@ -44,7 +46,7 @@ func openJPEG(q request) (*Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	page.Orientation = header.orientation
+	page.Orientation, page.Profile = header.orientation, jpegProfile(header.profile)
 	page.decode = func() (*sample.Frame, error) {
 		frame, err := header.decode(q.file)
 		if err == nil && header.w*header.h > collectAbove && (header.progressive || frame.Model == sample.CMYK || frame.Model == sample.RGB) {
@@ -72,7 +74,7 @@ func readJPEGHeader(file *io.SectionReader) (jpegHeader, error) {
 		}
 		h.restarts = h.restarts || marker == markerRestarts
 		// The orientation is in EXIF's first directory, which may lie anywhere in it.
-		if !isFrame && marker != 0xe1 && marker != 0xee {
+		if !isFrame && marker != 0xe1 && marker != 0xe2 && marker != 0xee {
 			if _, err := r.Discard(length); err != nil {
 				return h, errCutShort
 			}
@@ -89,6 +91,8 @@ func readJPEGHeader(file *io.SectionReader) (jpegHeader, error) {
 			}
 		case marker == 0xee && has(body, 0, "Adobe") && len(body) >= 12:
 			h.adobe, h.transformed = true, body[11] != 0
+		case has(body, 0, jpegProfilePrefix) && len(body) >= len(jpegProfilePrefix)+2 && len(h.profile) <= math.MaxUint8:
+			h.profile = append(h.profile, body[len(jpegProfilePrefix):])
 		case h.orientation == 0 && has(body, 0, exifPrefix):
 			h.orientation = exifOrientation(body)
 		}

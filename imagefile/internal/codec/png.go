@@ -36,7 +36,7 @@ type pngFile struct {
 	chunks []chunk
 }
 
-func openPNG(q request) (*Page, error) {
+func openPNG(q request) (*File, error) {
 	head := input.Head(q.file, 33)
 	switch {
 	case has(head, 12, "CgBI"):
@@ -59,15 +59,17 @@ func openPNG(q request) (*Page, error) {
 		switch c.name {
 		case "eXIf":
 			page.Orientation = exifOrientation(c.body(q.file))
+		case "iCCP":
+			page.Profile = pngProfile(c.profile(q.file))
 		case "acTL":
 			animated = true
 		}
 	}
 	if animated {
-		return q.animate(page, p.cels())
+		return animate(page, p.cels())
 	}
 	page.decode = func() (*sample.Frame, error) { return p.decode(stream(q.file, 0)) }
-	return page, nil
+	return still(page), nil
 }
 
 // listChunks reports whether it came to the end chunk. EXIF may follow the pixels.

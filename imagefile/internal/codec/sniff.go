@@ -3,7 +3,6 @@ package codec
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -29,10 +28,10 @@ func has(head []byte, offset int, magic string) bool {
 }
 
 // readerFor returns nil for a format that is not read.
-func readerFor(head []byte) func(request) (*Page, error) {
+func readerFor(head []byte) func(request) (*File, error) {
 	switch {
 	case has(head, 0, "\xff\xd8\xff"):
-		return openJPEG
+		return single(openJPEG)
 	case has(head, 0, pngMagic):
 		return openPNG
 	case has(head, 0, "GIF87a"), has(head, 0, "GIF89a"):
@@ -46,9 +45,9 @@ func readerFor(head []byte) func(request) (*Page, error) {
 	case isTIFF(head):
 		return openTIFF
 	case has(head, 0, "BM") && (len(head) < 18 || has(head, 15, "\x00\x00\x00")):
-		return openBMP
+		return single(openBMP)
 	case isPNM(head):
-		return openPNM
+		return single(openPNM)
 	}
 	return nil
 }
@@ -169,11 +168,11 @@ func refusal(head []byte) error {
 	case has(head, 0, "\xff\xd8"), has(head, 0, "GIF8"), has(head, 0, "RIFF") && len(head) < 12:
 		return errCutShort
 	case strings.Contains(text, "<html"), strings.Contains(text, "<!doctype html"):
-		return errors.New("this is a web page (HTML), not a picture; download the picture itself")
+		return input.Errorf(input.ErrUnsupported, "this is a web page (HTML), not a picture; download the picture itself")
 	case strings.Contains(text, "<svg"):
 		return input.Unsupported("SVG", "render it first, for example: rsvg-convert FILE -o out.png")
 	case utf8.Valid(head[:max(1, len(head)-utf8.UTFMax)]) && !bytes.Contains(head, []byte{0}):
-		return errors.New("this is text, not a picture; give a " + readable + " file")
+		return input.Errorf(input.ErrUnsupported, "this is text, not a picture; give a %s file", readable)
 	}
-	return errors.New("this is not a picture in a known format, or it is damaged; save it as " + readable)
+	return input.Errorf(input.ErrUnsupported, "this is not a picture in a known format, or it is damaged; save it as %s", readable)
 }

@@ -1,7 +1,6 @@
 package codec
 
 import (
-	"fmt"
 	"image/color"
 	"math"
 	"slices"
@@ -36,67 +35,53 @@ type tiffImage struct {
 	w, h                     int
 	photometric, compression int64
 	samples, depth           int  // per pixel, and bits of each
-	firstSample              int  // where the frame's channels start among the samples
 	planar                   bool // each sample has strips or tiles of its own
 	chunkW, chunkH           int  // the size of a strip or tile
 	offsets, lengths         []int64
 	frame                    *sample.Frame
 }
 
-func openTIFF(q request) (*Page, error) {
-	file, err := newTIFFFile(q.file)
+// page reads the headers of one image of the stack.
+func (s *tiffStack) page(index int) (*Page, error) {
+	d, err := s.first.directoryAt(s.offsets[min(index, len(s.offsets)-1)])
 	if err != nil {
 		return nil, err
 	}
-	first, err := file.directoryAt(file.first)
+	page, err := s.newPage(d.value(tagWidth, 0), d.value(tagHeight, 0))
 	if err != nil {
 		return nil, err
 	}
-	if isCameraRaw(first) {
-		return nil, input.Unsupported("camera RAW (DNG, NEF, ARW or the like)", rawAdvice)
-	}
-	offsets, whole := pageOffsets(first)
-	pages, word := len(offsets), "page"
-	stacked, channels := imageJImages(first), greyChannels(first)
-	if pages == 1 && stacked > 1 {
-		pages = stacked
-	} else if pages == 1 && channels > 1 {
-		pages, word = channels, "channel"
-	}
-	index, err := input.PageIndex(q.page, pages)
-	if err != nil {
-		return nil, err
-	}
-	d, err := file.directoryAt(offsets[min(index, len(offsets)-1)])
-	if err != nil {
-		return nil, err
-	}
-	page, err := q.newPage(d.value(tagWidth, 0), d.value(tagHeight, 0))
-	if err != nil {
-		return nil, err
-	}
-	page.Pages, page.PageWord, page.Orientation = pages, word, d.orientation()
+	page.Orientation, page.Calibration = d.orientation(), s.calibration
+	page.Profile, _ = d.raw(tagProfile, maxProfile)
 	t := &tiffImage{directory: d, w: page.W, h: page.H}
-	if err := t.readSamples(); err != nil {
+	if err := t.readSamples(s.noAlpha); err != nil {
+		return nil, err
+	}
+	if err := input.CheckChannels(int64(t.w), int64(t.h), int64(t.frame.Channels), s.MaxPixels); err != nil {
 		return nil, err
 	}
 	if err := t.readChunks(); err != nil {
 		return nil, err
 	}
-	switch {
-	case word == "channel":
-		t.firstSample = index
-	case pages > len(offsets):
+	if index >= len(s.offsets) {
 		for i := range t.offsets {
 			t.offsets[i] += int64(index) * int64(t.h*t.rowBytes())
 		}
-	case greyChannels(d) > 1:
-		page.Notes = append(page.Notes, fmt.Sprintf("using the first of its %d channels", t.samples))
 	}
-	if !whole {
-		page.Notes = append(page.Notes, fmt.Sprintf("the file is damaged after page %d", len(offsets)))
+	if s.imageJ != nil {
+		t.frame.LUT = t.frame.Model == sample.Indexed
+		if s.imageJ["cf"] == "0" { // a straight line, as for signed 16-bit data
+			t.frame.Rescale = sample.Rescale{Slope: s.imageJ.number("c1"), Intercept: s.imageJ.number("c0")}
+		}
 	}
-	page.decode = t.decode
+	page.decode = func() (*sample.Frame, error) {
+		f, err := t.decode()
+		// tifffile calls any four planes or samples RGBA.
+		if err == nil && s.bareArray && f.Model == sample.RGB && f.Alpha == sample.Straight {
+			guessModel(f, s.Unnamed != ChannelAxis)
+		}
+		return f, err
+	}
 	return page, nil
 }
 
@@ -135,41 +120,11 @@ func pageOffsets(first *directory) (offsets []int64, whole bool) {
 	return offsets, offset == 0
 }
 
-// imageJImages is the length of a stack that ImageJ wrote end to end. Past 4 GB
-// only the first image has a directory.
-func imageJImages(d *directory) int {
-	description := d.text(tagDescription)
-	_, rest, _ := strings.Cut(description, "\nimages=")
-	count, _, _ := strings.Cut(rest, "\n")
-	n, err := strconv.Atoi(count)
-	if err != nil || !strings.HasPrefix(description, "ImageJ=") || d.value(tagCompression, uncompressed) != uncompressed || d.value(tagPlanar, 1) != 1 {
-		return 1
-	}
-	// Tools that extract one page copy the description with it.
-	bits := float64(n)
-	for _, factor := range []tag{tagWidth, tagHeight, tagSamplesPerPixel, tagBitsPerSample} {
-		bits *= float64(d.value(factor, 1))
-	}
-	if bits/8 > float64(d.file.Size()) {
-		return 1
-	}
-	return min(n, maxPages)
-}
-
-// greyChannels counts the samples of a pixel that are neither colour nor alpha,
-// such as a microscope's stains.
-func greyChannels(d *directory) int {
-	samples := min(d.value(tagSamplesPerPixel, 1), maxSamples)
-	if d.value(tagPhotometric, photoRGB) > blackIsZero || alphaOf(d, samples-1) != sample.Opaque {
-		return 1
-	}
-	return int(samples)
-}
-
-// alphaOf says what the first of so many samples beyond the colours is.
-func alphaOf(d *directory, extra int64) sample.Alpha {
+// alphaOf says what the first of so many samples beyond the colours is. Where
+// the file does not say, a fourth is opacity and a second is a channel.
+func alphaOf(d *directory, model sample.Model, extra int64) sample.Alpha {
 	unstated := int64(0)
-	if extra == 1 {
+	if extra == 1 && model != sample.Grey {
 		unstated = 2
 	}
 	switch kind := d.value(tagExtraSamples, unstated); {
@@ -182,7 +137,7 @@ func alphaOf(d *directory, extra int64) sample.Alpha {
 }
 
 // readSamples describes the frame, all but its data.
-func (t *tiffImage) readSamples() error {
+func (t *tiffImage) readSamples(noAlpha bool) error {
 	if !t.whole(tagBitsPerSample, tagSampleFormat, tagExtraSamples, tagJPEGTables) {
 		return errCutShort
 	}
@@ -203,8 +158,14 @@ func (t *tiffImage) readSamples() error {
 	if err != nil {
 		return err
 	}
-	alpha := alphaOf(t.directory, samples-int64(model.Channels()))
+	alpha := alphaOf(t.directory, model, samples-int64(model.Channels()))
+	if noAlpha && model <= sample.RGB {
+		alpha = sample.Opaque
+	}
 	channels := model.Channels() + min(int(alpha), 1)
+	if alpha == sample.Opaque && model <= sample.RGB {
+		channels = max(channels, t.samples)
+	}
 	if channels > t.samples {
 		return input.Damaged("its pixels have too few samples for their colours")
 	}
@@ -213,7 +174,7 @@ func (t *tiffImage) readSamples() error {
 	if kind.Kind == sample.Unsigned {
 		f.White = math.Ldexp(1, t.depth) - 1
 	}
-	if v, err := strconv.ParseFloat(strings.TrimSpace(t.text(tagNoData)), 64); err == nil && kind.Size > 1 && model <= sample.RGB {
+	if v, err := strconv.ParseFloat(strings.TrimSpace(t.text(tagNoData, maxMetadata)), 64); err == nil && kind.Size > 1 && model <= sample.RGB {
 		if kind.Kind == sample.Float && kind.Size == 4 {
 			v = float64(float32(v))
 		}
@@ -307,7 +268,7 @@ func (t *tiffImage) readPalette() error {
 		ramp = ramp && (i == 0 || r >= levels[i-1] && g >= levels[n+i-1] && b >= levels[2*n+i-1])
 		t.frame.Palette = append(t.frame.Palette, color.NRGBA{R: uint8(r >> shift), G: uint8(g >> shift), B: uint8(b >> shift), A: 255})
 	}
-	// A microscope's tint on deep data would cost the data its depth.
+	// A lookup table on deep data would cost the data its depth.
 	if ramp {
 		t.frame.Model, t.frame.Palette = sample.Grey, nil
 	}

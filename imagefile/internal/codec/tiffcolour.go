@@ -46,9 +46,13 @@ func (t *tiffImage) embedded(data *io.SectionReader, rows int) (io.Reader, error
 func (t *tiffImage) chunkLimit() int64 { return int64(t.chunkW+16) * int64(t.chunkH+16) }
 
 func (t *tiffImage) webpChunk(data *io.SectionReader) (*sample.Frame, error) {
-	page, err := openWebP(request{file: data, maxPixels: t.chunkLimit()})
+	file, err := openWebP(request{data, Options{MaxPixels: t.chunkLimit()}})
 	if err != nil || t.depth != 8 {
 		return nil, errWrongChunk
+	}
+	page, err := file.Page(0)
+	if err != nil {
+		return nil, err
 	}
 	f, err := page.Decode()
 	if err != nil {

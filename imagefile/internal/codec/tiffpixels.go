@@ -91,14 +91,14 @@ func (t *tiffImage) chunkData(i int) (*io.SectionReader, error) {
 
 func (t *tiffImage) decode() (*sample.Frame, error) {
 	f := t.frame
-	first, count := 0, t.perPlane()
+	count := t.perPlane()
 	if t.planar {
-		first, count = t.firstSample*count, f.Channels*count
+		count *= f.Channels
 	}
 	chunks := make([]*io.SectionReader, count)
 	for i := range chunks {
 		var err error
-		if chunks[i], err = t.chunkData(first + i); err != nil {
+		if chunks[i], err = t.chunkData(i); err != nil {
 			return nil, err
 		}
 	}
@@ -224,7 +224,7 @@ func (r *chunkReader) place(row []byte, x, y, plane int) {
 	dst, n := f.From(x, y, plane), min(r.chunkW, r.w-x)
 	from, size := r.interleaved()*f.Type.Size, f.Type.Size
 	if !r.planar {
-		row, size = row[r.firstSample*size:], f.PixelStride
+		size = f.PixelStride
 	}
 	if from == size && size == f.PixelStride {
 		copy(dst, row[:n*size])

@@ -14,7 +14,7 @@ import (
 	"github.com/finsler/finsler/internal/sample"
 )
 
-func openWebP(q request) (*Page, error) {
+func openWebP(q request) (*File, error) {
 	config, err := webp.DecodeConfig(stream(q.file, 0))
 	if err != nil {
 		return nil, libraryError(err)
@@ -29,6 +29,8 @@ func openWebP(q request) (*Page, error) {
 		switch c.name {
 		case "EXIF":
 			page.Orientation = exifOrientation(c.body(q.file))
+		case "ICCP":
+			page.Profile = c.profile(q.file)
 		case "ANMF":
 			control, err := input.Slice(q.file, c.offset, 16)
 			if err != nil {
@@ -38,10 +40,10 @@ func openWebP(q request) (*Page, error) {
 		}
 	}
 	if cels != nil {
-		return q.animate(page, cels)
+		return animate(page, cels)
 	}
 	page.decode = func() (*sample.Frame, error) { return decodeWebP(q.file, chunks, image.Pt(page.W, page.H)) }
-	return page, nil
+	return still(page), nil
 }
 
 func riffChunks(file *io.SectionReader, offset, end int64) []chunk {
