@@ -50,7 +50,8 @@ every picture that has no value of its own.
 
 The output folder gets masks/, results/ and one table, measurements.csv. A bad
 file is reported, does not stop the rest, and makes the exit status 1. Run the
-same command again to resume: finished pictures are checked and not redone.`,
+same command again to resume: finished pictures are checked and not redone, and
+outputs that you have edited are kept.`,
 		Example: `  segment batch photos --out out
   segment batch prompts.csv --out out --write mask,overlay --coco out/coco.json
   parallel segment batch photos --out out --jobs 1 --shard {}/4 ::: 1 2 3 4
@@ -74,6 +75,7 @@ same command again to resume: finished pictures are checked and not redone.`,
 	}}, "shard", "do only part i of n, counted from 1")
 	flags.BoolVar(&c.batch.Merge, "merge", false, "only gather what the shards have done into whole tables")
 	flags.BoolVar(&c.batch.Force, "force", false, "redo finished pictures too")
+	flags.BoolVar(&c.batch.Overwrite, "overwrite", false, "replace outputs that have been edited since they were written")
 	cmd.MarkFlagsMutuallyExclusive("merge", "force")
 	c.addFields(cmd, nil)
 	c.addSettings(cmd)
@@ -99,7 +101,10 @@ func (c *batchCommand) configure(cmd *cobra.Command, files *output.Set) (err err
 	if err := c.request.Check(); err != nil {
 		return usageError{err}
 	}
-	b.Jobs, b.Options, b.Version = cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)), c.options, version()
+	if b.Build, err = batch.ThisBuild(); err != nil {
+		return fmt.Errorf("the program cannot read itself, to tell its outputs from another build's: %w", err)
+	}
+	b.Jobs, b.Options = cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)), c.options
 	c.request.Centers.Metric = cmp.Or(c.request.Centers.Metric, pipeline.Flat) // one table, one kind of centre
 	formats := xslices.Map(b.Kinds, func(k batch.Kind) pipeline.Format { return k.Format })
 	if c.coco != "" {
@@ -120,7 +125,7 @@ func (c *batchCommand) run(cmd *cobra.Command, sources []string) error {
 		return err
 	}
 	printNotes(cmd, list.Notes...)
-	failures := c.declareTables(&files)
+	failures := c.declareTables(cmd, &files)
 	files.Reads(list.Inputs()...)
 	if err := b.Prepare(list, files.Paths()...); err != nil {
 		return err
@@ -143,15 +148,22 @@ func (c *batchCommand) run(cmd *cobra.Command, sources []string) error {
 }
 
 // declareTables declares the files that cover the shard, and returns the path of its list of failures.
-func (c *batchCommand) declareTables(files *output.Set) (failures string) {
+func (c *batchCommand) declareTables(cmd *cobra.Command, files *output.Set) (failures string) {
 	b := &c.batch
-	files.Add("--csv", c.shard.File(cmp.Or(c.csv, filepath.Join(b.Out, "measurements.csv"))), func(w io.Writer) error {
+	declare := func(flag, wanted string, write func(io.Writer) error) string {
+		wanted = c.shard.File(wanted)
+		path := b.TablePath(wanted)
+		if path != wanted {
+			printNotes(cmd, wanted+" has been edited, so it is kept and the new one is "+path+"; --overwrite replaces it")
+		}
+		files.Add(flag, path, b.Recorded(cmd.Context(), path, write))
+		return path
+	}
+	declare("--csv", cmp.Or(c.csv, filepath.Join(b.Out, "measurements.csv")), func(w io.Writer) error {
 		return b.WriteTable(w, c.outcomes, c.request.Centers.Powers)
 	})
-	files.Add("--coco", c.shard.File(c.coco), func(w io.Writer) error { return b.WriteCOCO(w, c.outcomes) })
-	failures = c.shard.File(filepath.Join(b.Out, "failures.csv"))
-	files.Add("the list of failures", failures, func(w io.Writer) error { return batch.WriteFailures(w, c.outcomes) })
-	return failures
+	declare("--coco", c.coco, func(w io.Writer) error { return b.WriteCOCO(w, c.outcomes) })
+	return declare("the list of failures", filepath.Join(b.Out, "failures.csv"), func(w io.Writer) error { return batch.WriteFailures(w, c.outcomes) })
 }
 
 func (c *batchCommand) runWithProgress(cmd *cobra.Command, items []batch.Item) ([]batch.Outcome, error) {
@@ -161,11 +173,14 @@ func (c *batchCommand) runWithProgress(cmd *cobra.Command, items []batch.Item) (
 	// A bar that cannot be drawn is no reason to stop the work.
 	defer func() { _ = bar.Clear() }()
 	c.batch.Report = func(o batch.Outcome) {
-		if o.Err != nil || len(o.Notes) > 0 {
+		if o.Err != nil || len(o.Notes)+len(o.Kept) > 0 {
 			_ = bar.Clear()
 		}
 		for _, note := range o.Notes {
 			printNotes(cmd, cmdline.About(o.Item.Request, note))
+		}
+		for _, path := range o.Kept {
+			printNotes(cmd, path+" is not as a batch left it, so it is kept, and the tables do not follow it; --overwrite replaces it")
 		}
 		if o.Err != nil {
 			printError(cmd.ErrOrStderr(), o.Err)
@@ -176,9 +191,9 @@ func (c *batchCommand) runWithProgress(cmd *cobra.Command, items []batch.Item) (
 }
 
 func (c *batchCommand) conclude(cmd *cobra.Command, files *output.Set, failures string) error {
-	var reused, failed, objects int
+	var reused, failed, objects, kept int
 	for _, o := range c.outcomes {
-		objects += o.Objects
+		objects, kept = objects+o.Objects, kept+len(o.Kept)
 		if o.Err != nil {
 			failed++
 		} else if o.Reused {
@@ -189,6 +204,9 @@ func (c *batchCommand) conclude(cmd *cobra.Command, files *output.Set, failures 
 	if !files.UsesStdout() {
 		w := cmd.OutOrStdout()
 		fmt.Fprintf(w, "%s: %d done now, %d done before, %d failed; %s\n", countOf(total, "picture"), total-reused-failed, reused, failed, countOf(objects, "object"))
+		if kept > 0 {
+			fmt.Fprintf(w, "kept %s\n", countOf(kept, "edited file"))
+		}
 		printWritten(w, slices.DeleteFunc(files.Paths(), func(path string) bool { return path == failures }))
 	}
 	if failed > 0 {

@@ -88,13 +88,13 @@ func declareFigure(files *output.Set, flag, path string, draw func() (*render.Fi
 }
 
 // fileFlag names a file. An empty name, most often an unset shell variable, is
-// refused. If endings are given, so is the ending of any other picture format.
-func fileFlag(path *string, endings ...string) funcFlag {
+// refused. If extensions are given, so is the extension of any other picture format.
+func fileFlag(path *string, extensions ...string) funcFlag {
 	return funcFlag{kind: "FILE", set: func(text string) error {
 		if *path != "" && *path != text {
 			return errors.New("this flag takes one file; give it once")
 		}
 		*path = text
-		return syntax.CheckFileName(text, endings...)
+		return syntax.CheckFileName(text, extensions...)
 	}}
 }

@@ -4,6 +4,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"runtime/debug"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 	"unicode"
@@ -41,7 +43,13 @@ func run(args []string) int {
 	started := false
 	onStart(root, func() { started = true })
 
+	stdout := &checkedWriter{w: os.Stdout}
+	root.SetOut(stdout)
+
 	cmd, err := root.ExecuteContextC(ctx)
+	if failure := stdout.err.Load(); failure != nil && (err == nil || errors.Is(err, *failure)) {
+		started, err = true, fmt.Errorf("standard output: %w; free some space, or send it elsewhere", cmp.Or(errors.Unwrap(*failure), *failure))
+	}
 	var stopped interrupt
 	switch {
 	case err == nil:
@@ -87,6 +95,20 @@ func onStart(cmd *cobra.Command, hook func()) {
 	for _, sub := range cmd.Commands() {
 		onStart(sub, hook)
 	}
+}
+
+// checkedWriter remembers its first failure, so that summaries need not check each line.
+type checkedWriter struct {
+	w   io.Writer
+	err atomic.Pointer[error]
+}
+
+func (c *checkedWriter) Write(p []byte) (int, error) {
+	n, err := c.w.Write(p)
+	if err != nil {
+		c.err.CompareAndSwap(nil, &err)
+	}
+	return n, err
 }
 
 // interrupt is the cause of a context that a signal cancelled.

@@ -76,21 +76,21 @@ type outlineCommand struct {
 
 // outlineOutput is a flag that asks for one output.
 type outlineOutput struct {
-	format  pipeline.Format
-	name    string
-	usage   string
-	endings []string
-	path    string
+	format     pipeline.Format
+	name       string
+	usage      string
+	extensions []string
+	path       string
 }
 
 func (c *outlineCommand) addFlags(cmd *cobra.Command) {
 	c.addSettings(cmd)
 	png := []string{".png"}
 	c.outputs = []outlineOutput{
-		{format: pipeline.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the name's ending", endings: []string{".png", ".svg"}},
-		{format: pipeline.Mask, name: "mask", usage: "write a one-channel PNG: 0 and 255, or labels for seeds", endings: png},
+		{format: pipeline.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the name's ending", extensions: []string{".png", ".svg"}},
+		{format: pipeline.Mask, name: "mask", usage: "write a one-channel PNG: 0 and 255, or labels for seeds", extensions: png},
 		{format: pipeline.JSON, name: "json", usage: "write the rings, centres, prompts and settings"},
-		{format: pipeline.Cutout, name: "cutout", usage: "write the object on a transparent ground, as PNG", endings: png},
+		{format: pipeline.Cutout, name: "cutout", usage: "write the object on a transparent ground, as PNG", extensions: png},
 		{format: pipeline.GeoJSON, name: "geojson", usage: "write polygons for QuPath and GIS tools"},
 		{format: pipeline.COCO, name: "coco", usage: "write a COCO data set of this picture"},
 		{format: pipeline.Labelme, name: "labelme", usage: "write polygons to edit in labelme"},
@@ -101,7 +101,7 @@ func (c *outlineCommand) addFlags(cmd *cobra.Command) {
 		if o.format == pipeline.Overlay {
 			short = "o"
 		}
-		cmd.Flags().VarP(fileFlag(&o.path, o.endings...), o.name, short, o.usage)
+		cmd.Flags().VarP(fileFlag(&o.path, o.extensions...), o.name, short, o.usage)
 	}
 	c.figures.addFlags(cmd)
 	c.addOptions(cmd)

@@ -24,7 +24,7 @@ import (
 type Item struct {
 	Request pipeline.Request
 	Image   string // the picture's path from the batch's root, with slashes
-	Name    string // of its outputs: unique in the batch, with slashes, without an ending
+	Name    string // of its outputs: unique in the batch, with slashes, without an extension
 	Class   string // if it has its own
 	Err     error  // why its manifest row cannot be run
 
@@ -140,7 +140,7 @@ func setImages(items []Item, root string) {
 }
 
 // setNames names each item after its picture. Pictures that differ only in their
-// ending keep it, and what still clashes is numbered. Case is ignored, since
+// extension keep it, and what still clashes is numbered. Case is ignored, since
 // some file systems ignore it.
 func setNames(items []Item) {
 	stem := func(item Item) string { return path.Join(path.Dir(item.Image), syntax.Stem(item.Image)) }
@@ -158,7 +158,7 @@ func setNames(items []Item) {
 			continue
 		}
 		wanted := stem(item)
-		// Without its ending, "...png" would name the folder above.
+		// Without its extension, "...png" would name the folder above.
 		if shared[strings.ToLower(wanted)] || strings.HasSuffix(item.Image, "."+path.Ext(item.Image)) {
 			wanted = item.Image
 		}
@@ -186,28 +186,28 @@ func ParseShard(text string) (Shard, error) {
 	return Shard{index, count}, nil
 }
 
-// Of deals out the items like cards, and returns this shard's hand.
+// Of returns every Count-th item, from the Index-th on.
 func (s Shard) Of(items []Item) []Item {
 	if s.Count == 0 {
 		return items
 	}
-	var hand []Item
+	var part []Item
 	for k, item := range items {
 		if k%s.Count == s.Index-1 {
-			hand = append(hand, item)
+			part = append(part, item)
 		}
 	}
-	return hand
+	return part
 }
 
 // File returns the name of this shard's part of a file that covers the batch.
 // A stream keeps its name.
 func (s Shard) File(name string) string {
-	if s.Count == 0 || name == "" || name == "-" || filepath.Dir(name) == "/dev" || filepath.Dir(name) == "/dev/fd" {
+	if s.Count == 0 || name == "" || isStream(name) {
 		return name
 	}
-	ending := filepath.Ext(name)
-	return fmt.Sprintf("%s.%d-of-%d%s", strings.TrimSuffix(name, ending), s.Index, s.Count, ending)
+	extension := filepath.Ext(name)
+	return fmt.Sprintf("%s.%d-of-%d%s", strings.TrimSuffix(name, extension), s.Index, s.Count, extension)
 }
 
 // Names returns the names that a batch gives the outputs of these pictures,
@@ -216,4 +216,8 @@ func Names(images []string) []string {
 	items := xslices.Map(images, func(image string) Item { return Item{Image: image} })
 	setNames(items)
 	return xslices.Map(items, func(item Item) string { return item.Name })
+}
+
+func isStream(path string) bool {
+	return path == "-" || filepath.Dir(path) == "/dev" || filepath.Dir(path) == "/dev/fd"
 }

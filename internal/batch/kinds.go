@@ -12,9 +12,9 @@ import (
 
 // Kind is an output that each picture gets.
 type Kind struct {
-	Name           string
-	Format         pipeline.Format
-	folder, ending string
+	Name              string
+	Format            pipeline.Format
+	folder, extension string
 }
 
 var kinds = []Kind{

@@ -73,7 +73,7 @@ func readManifest(path string, base pipeline.Request) (List, error) {
 // newList turns the rows of the manifest at path into items.
 func newList(path string, rows []row, base pipeline.Request) List {
 	m := manifest{List: List{manifest: path}, folder: filepath.Dir(path), base: base, names: map[string]int{}}
-	if m.folder == "/dev" || m.folder == "/dev/fd" { // a pipe
+	if isStream(path) {
 		m.folder = "."
 	}
 	for _, r := range rows {

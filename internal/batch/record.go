@@ -2,7 +2,7 @@ package batch
 
 // A picture is done when its record says so. The record is written after the
 // outputs, and holds checksums of the inputs, of each output and of itself, so
-// whatever a kill, a power cut or an edit leaves behind is noticed and redone.
+// what a kill leaves behind is redone, and what the user has edited is kept.
 
 import (
 	"bytes"
@@ -15,6 +15,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 
 	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/input"
@@ -26,13 +27,13 @@ import (
 const recordFolder = ".segment"
 
 type record struct {
-	Key     string             `json:"key"`     // of the program's version, the request and its files
+	Key     string             `json:"key"`     // of the build, the request and its files
 	Outputs map[string]written `json:"outputs"` // by kind
 	Result  *result.Document   `json:"result"`
 }
 
 type written struct {
-	Options string `json:"options"`
+	Options string `json:"options"` // all that decides its bytes
 	Sum     string `json:"sum"`
 }
 
@@ -62,7 +63,7 @@ func (b *Batch) key(item Item) (key string, err error) {
 		return sum
 	})
 	req.Read.MaxPixels = 0 // it cannot change a result
-	return checksum(fmt.Appendf(nil, "%q %q", b.Version, cmdline.Words(req))), err
+	return checksum(fmt.Appendf(nil, "%q %q", b.Build, cmdline.Words(req))), err
 }
 
 func (b *Batch) recordPath(item Item) string {
@@ -87,22 +88,67 @@ func (b *Batch) readRecord(item Item) (r record, err error) {
 		return r, input.Named(path, err)
 	}
 	if sum, body, _ := bytes.Cut(data, []byte("\n")); string(sum) != checksum(body) || json.Unmarshal(body, &r) != nil || r.Result == nil {
-		return r, input.Named(path, errors.New("the record is damaged; run the batch again"))
+		return record{}, input.Named(path, errors.New("the record is damaged; run the batch again"))
 	}
 	return r, nil
 }
 
-// finished returns the item's record, if it vouches for every output now wanted.
-func (b *Batch) finished(item Item, key string) (record, bool) {
-	r, err := b.readRecord(item)
-	if err != nil || r.Key != key {
-		return r, false
+// decides returns all that decides the bytes of an item's output.
+func (b *Batch) decides(item Item, key string, kind Kind) string {
+	return key + " " + kind.options(b.options(item))
+}
+
+// holdsWork returns the checksum of the regular file at path. An empty one,
+// which a power cut can leave, holds nothing to keep.
+func holdsWork(path string) (sum string, ok bool) {
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 || !info.Mode().IsRegular() {
+		return "", false
 	}
+	sum, _ = fileChecksum(path) // one that cannot be read matches no record, and so is kept
+	return sum, true
+}
+
+// finished reports whether the record r vouches for every output now wanted,
+// and lists those that have been edited since.
+func (b *Batch) finished(item Item, key string, r record) (edited []string, ok bool) {
 	for _, kind := range b.Kinds {
-		sum, err := fileChecksum(b.path(item, kind))
-		if err != nil || r.Outputs[kind.Name] != (written{kind.options(b.options(item)), sum}) {
-			return r, false
+		path, was := b.path(item, kind), r.Outputs[kind.Name]
+		sum, ok := holdsWork(path)
+		if !ok || was.Options != b.decides(item, key, kind) || sum != was.Sum && b.Overwrite {
+			return nil, false
+		}
+		if sum != was.Sum {
+			edited = append(edited, path)
 		}
 	}
-	return r, true
+	return edited, r.Key == key
+}
+
+// writeOutput writes one output, unless the file there is not the one that was
+// recorded. It returns the output's checksum either way.
+func (b *Batch) writeOutput(ctx context.Context, path string, was written, write func(io.Writer) error) (sum string, kept bool, err error) {
+	hash := sha256.New()
+	present, ok := holdsWork(path)
+	foreign := ok && present != was.Sum && !b.Overwrite
+	if foreign {
+		err = write(hash)
+	} else {
+		err = output.WriteFile(ctx, path, func(w io.Writer) error { return write(io.MultiWriter(w, hash)) })
+	}
+	sum = hex.EncodeToString(hash.Sum(nil))
+	// A run that was killed before its record leaves these very bytes.
+	return sum, foreign && present != sum, err
+}
+
+// ThisBuild identifies the running program. A version does so only for a
+// published module: builds of a working copy share theirs.
+func ThisBuild() (string, error) {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Sum != "" {
+		return info.Main.Version + " " + info.Main.Sum, nil
+	}
+	path, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	return fileChecksum(path)
 }

@@ -3,11 +3,10 @@ package batch
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"sync"
@@ -34,13 +33,14 @@ type Batch struct {
 	Out     string // the output folder
 	Kinds   []Kind
 	Options pipeline.Options
-	Version string // of the program; another one's work is redone
+	Build   string // identifies the program; another build's work is redone
 
 	Jobs   int   // the most pictures at a time, 1 or more
 	Memory int64 // bytes that they may share; a picture that needs more runs alone
 
-	Force bool // redo what is done
-	Merge bool // do nothing new: what is not done is a failure
+	Force     bool // redo what is done
+	Overwrite bool // replace outputs that have been edited
+	Merge     bool // do nothing new: what is not done is a failure
 
 	// Report, if not nil, hears of each picture as it ends, one at a time.
 	Report func(Outcome)
@@ -52,11 +52,12 @@ type Outcome struct {
 	Reused  bool // it was done already
 	Objects int
 	Notes   []string
+	Kept    []string // outputs that are not as a batch left them
 	Err     error
 }
 
 func (b *Batch) path(item Item, kind Kind) string {
-	return filepath.Join(b.Out, kind.folder, item.Name+kind.ending)
+	return filepath.Join(b.Out, kind.folder, item.Name+kind.extension)
 }
 
 // paths returns the files that are written for an item.
@@ -173,8 +174,9 @@ func (b *Batch) runItem(ctx context.Context, item *Item, budget *semaphore.Weigh
 	if o.Err = err; err != nil {
 		return o
 	}
-	if r, ok := b.finished(*item, key); ok && !b.Force {
-		o.Reused, o.Objects = true, len(r.Result.Objects)
+	last, _ := b.readRecord(*item) // there may be none yet
+	if edited, ok := b.finished(*item, key, last); ok && !b.Force {
+		o.Reused, o.Objects, o.Kept = true, len(last.Result.Objects), edited
 		return o
 	}
 	if b.Merge {
@@ -186,10 +188,7 @@ func (b *Batch) runItem(ctx context.Context, item *Item, budget *semaphore.Weigh
 		return o
 	}
 	defer budget.Release(need)
-	found, err := b.segment(ctx, *item, key)
-	if o.Err = err; err == nil {
-		o.Objects, o.Notes = len(found.Objects), found.Notes
-	}
+	o.Err = b.segment(ctx, &o, key, last)
 	return o
 }
 
@@ -206,30 +205,35 @@ func (b *Batch) need(item Item) int64 {
 	return bytesPerPicture + int64(w)*int64(h)*perPixel
 }
 
-// segment does the work, and writes the outputs and then the record.
-func (b *Batch) segment(ctx context.Context, item Item, key string) (*pipeline.Result, error) {
+// segment does the work, and writes the outputs and then the record that follows last.
+func (b *Batch) segment(ctx context.Context, o *Outcome, key string, last record) error {
+	item := *o.Item
 	found, err := pipeline.Run(ctx, item.Request)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if found, err = found.WithCenters(ctx, pipeline.CenterOptions{}); err != nil {
-		return nil, err
+		return err
 	}
 	for _, path := range b.paths(item) {
 		if err := makeFolder(filepath.Dir(path)); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	done := record{Key: key, Outputs: map[string]written{}, Result: found.Document()}
+	maps.Copy(done.Outputs, last.Outputs) // kinds that are not wanted now are still ours
 	for _, kind := range b.Kinds {
-		opt, hash := b.options(item), sha256.New()
+		opt := b.options(item)
 		opt.Path = b.path(item, kind)
-		if err := output.WriteFile(ctx, opt.Path, func(w io.Writer) error {
-			return found.Write(ctx, io.MultiWriter(w, hash), kind.Format, opt)
-		}); err != nil {
-			return nil, err
+		sum, kept, err := b.writeOutput(ctx, opt.Path, last.Outputs[kind.Name], func(w io.Writer) error { return found.Write(ctx, w, kind.Format, opt) })
+		if err != nil {
+			return err
 		}
-		done.Outputs[kind.Name] = written{kind.options(opt), hex.EncodeToString(hash.Sum(nil))}
+		if kept {
+			o.Kept = append(o.Kept, opt.Path)
+		}
+		done.Outputs[kind.Name] = written{b.decides(item, key, kind), sum}
 	}
-	return found, b.writeRecord(ctx, item, done)
+	o.Objects, o.Notes = len(found.Objects), found.Notes
+	return b.writeRecord(ctx, item, done)
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"image"
 	"image/png"
+	"os"
 	"strings"
 	"testing"
 
@@ -61,6 +62,23 @@ func TestResumeRedoesNothingAndWritesTheSame(t *testing.T) {
 	}
 	if resumed, reused := run(b); resumed != whole || reused != 5 {
 		t.Errorf("reused %d, and wrote\n%s\nin place of\n%s", reused, resumed, whole)
+	}
+}
+
+func TestAnotherBuildsWorkIsRedone(t *testing.T) {
+	items := triangles(t, 1).Items
+	this, err := ThisBuild()
+	must(t, err)
+	program, err := os.ReadFile(os.Args[0])
+	if must(t, err); this != checksum(program) {
+		t.Errorf("a build of a working copy is told by %q", this)
+	}
+	for k, build := range []string{this, this, "another"} {
+		b := Batch{Out: "out", Kinds: kinds[:2], Jobs: 1, Memory: 1, Build: build}
+		outcomes, err := b.Run(t.Context(), items)
+		if must(t, err); outcomes[0].Reused != (k == 1) || outcomes[0].Kept != nil {
+			t.Errorf("run %d: %+v", k, outcomes[0])
+		}
 	}
 }
 
