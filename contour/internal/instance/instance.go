@@ -66,6 +66,7 @@ type Field struct {
 	picture *raster.Image
 	grey    intensity
 	objects []*object
+	clarity float64 // that of the main level
 	Options
 }
 
@@ -91,6 +92,7 @@ func Find(ctx context.Context, picture *raster.Image, options Options) (*Field, 
 	f.objects = slices.DeleteFunc(slices.Clone(main.objects), func(o *object) bool {
 		return o.seed == noSeed && (o.confidence < float64(minConfidence) || o.area*min(main.scale*main.scale, 1) < float64(minPixels))
 	})
+	f.clarity = main.clarity()
 	f.addOtherSizes(main, pyramid, diameter)
 	return f, nil
 }

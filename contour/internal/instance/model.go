@@ -39,14 +39,13 @@ type intensity struct {
 
 func newIntensity(picture *raster.Image) intensity {
 	g := principalComponent(picture)
-	values := sample(g)
-	slices.Sort(values)
-	median := values[len(values)/2]
+	values := sortedSample(g)
+	median := quantile(values, 0.5)
 	for i, v := range values {
 		values[i] = plane.Abs(v - median)
 	}
 	slices.Sort(values)
-	spread := values[int(rangeQuantile*float64(len(values)-1))]
+	spread := quantile(values, rangeQuantile)
 	if spread == 0 { // a few objects on a ground without noise
 		spread = max(slices.Max(g.Pix)-median, median-slices.Min(g.Pix), 1e-9)
 	}
@@ -64,6 +63,16 @@ func sample(g *raster.Grid) []float32 {
 		values[k] = g.Pix[int((float64(k)+jitter)/rangeSamples*float64(len(g.Pix)))]
 	}
 	return values
+}
+
+func sortedSample(g *raster.Grid) []float32 {
+	values := sample(g)
+	slices.Sort(values)
+	return values
+}
+
+func quantile(sorted []float32, share float64) float32 {
+	return sorted[int(share*float64(len(sorted)-1))]
 }
 
 // principalComponent is the mix of the colours that varies most, so that
@@ -103,8 +112,8 @@ type maps struct {
 }
 
 // predict runs the model in tiles, on the picture enlarged by zoom (1 or
-// more). The maps have the picture's size.
-func (in intensity) predict(ctx context.Context, zoom float64) (maps, error) {
+// more). The maps have the picture's size, and are empty in tiles that are not wanted.
+func (in intensity) predict(ctx context.Context, zoom float64, wanted func(tile image.Rectangle) bool) (maps, error) {
 	m := maps{raster.NewGrid(in.W, in.H), raster.NewGrid(in.W, in.H)}
 	side, margin := int(tileSide/zoom), int(tileMargin/zoom)
 	count := func(length int) int { return max(1, (length-2*margin+side-1)/side) }
@@ -115,6 +124,10 @@ func (in intensity) predict(ctx context.Context, zoom float64) (maps, error) {
 		}
 		x, y := k%columns, k/columns
 		core := image.Rect(x*in.W/columns, y*in.H/rows, (x+1)*in.W/columns, (y+1)*in.H/rows)
+		if !wanted(core) {
+			plane.EachPixel(core, in.W, in.H, func(i int) { m.inside.Pix[i] = -8 })
+			return
+		}
 		tile := core.Inset(-margin).Intersect(bounds(in.Grid))
 		w, h := scaled(tile.Dx(), zoom), scaled(tile.Dy(), zoom)
 		out := model().Run(in.features(in.Window(tile, w, h)))

@@ -32,11 +32,18 @@ func (f *Field) levelAt(ctx context.Context, scale float64) (*level, error) {
 	if scale < 1 {
 		grey.Grid = grey.Resize(scaled(grey.W, scale), scaled(grey.H, scale))
 	}
-	m, err := grey.predict(ctx, max(scale, 1))
+	pixel := r2.Vec{X: float64(f.grey.W) / float64(grey.W), Y: float64(f.grey.H) / float64(grey.H)}
+	wanted := func(tile image.Rectangle) bool {
+		reach := tile.Inset(-int(mostSeen))
+		return len(f.Seeds) == 0 || slices.ContainsFunc(f.Seeds, func(p r2.Vec) bool {
+			return image.Pt(int(p.X/pixel.X), int(p.Y/pixel.Y)).In(reach)
+		})
+	}
+	m, err := grey.predict(ctx, max(scale, 1), wanted)
 	if err != nil {
 		return nil, err
 	}
-	l := &level{maps: m, scale: scale, pixel: r2.Vec{X: float64(f.grey.W) / float64(grey.W), Y: float64(f.grey.H) / float64(grey.H)}}
+	l := &level{maps: m, scale: scale, pixel: pixel}
 	return l, l.split(ctx, f.Shape, f.Seeds)
 }
 

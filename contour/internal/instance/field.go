@@ -1,0 +1,112 @@
+package instance
+
+// Telling a field of objects from a photograph, and from a blank.
+
+import (
+	"context"
+	"image"
+	"math"
+
+	"github.com/finsler/finsler/contour/internal/plane"
+	"github.com/finsler/finsler/raster"
+)
+
+const (
+	minClarity  = 0.4     // of a field; photographs have less
+	manyObjects = 5       // a field has at least this many,
+	maxShare    = 0.5     // and none with more of their area than this
+	probePixels = 1 << 19 // a larger picture is first judged by a small copy and by its middle
+
+	// In Gaussian noise the 99.8th percentile of the detail's size is 4.6 times its median.
+	noiseQuantile, noiseRatio = 0.998, 6
+	minSeedContrast           = 1.5 // in deviations of the ground
+)
+
+// clarity is the share of all that the model takes for objects which it is confident of.
+func (l *level) clarity() float64 {
+	var seen, confident float64
+	for _, logOdds := range l.inside.Pix {
+		if logOdds > -3 {
+			seen += float64(probability(logOdds))
+		}
+	}
+	for _, o := range l.objects {
+		confident += o.confidence * o.area
+	}
+	return confident / max(seen*l.pixel.X*l.pixel.Y, 1)
+}
+
+// Clear reports whether the picture is of the kind that the model knows.
+func (f *Field) Clear() bool { return f.clarity >= minClarity }
+
+// Plain reports whether what lies between the objects is bare ground.
+func (f *Field) Plain() bool { return f.Clear() || len(f.objects) == 0 }
+
+func (f *Field) many() bool {
+	var total, largest float64
+	for _, o := range f.objects {
+		total, largest = total+o.area, max(largest, o.area)
+	}
+	return f.Clear() && len(f.objects) >= manyObjects && largest <= maxShare*total
+}
+
+// FindMany is [Find] if the picture is a field of many objects, and otherwise returns nil.
+func FindMany(ctx context.Context, picture *raster.Image, options Options) (*Field, error) {
+	w, h := picture.Size()
+	if scale := math.Sqrt(probePixels / float64(w*h)); scale < 0.7 {
+		size := image.Pt(scaled(w, scale), scaled(h, scale))
+		middle := image.Rectangle{Max: size}.Add(image.Pt(w, h).Sub(size).Div(2))
+		likely := false
+		for _, part := range []image.Rectangle{image.Rect(0, 0, w, h), middle} {
+			probe, err := Find(ctx, picture.Window(part, size.X, size.Y), options)
+			if err != nil {
+				return nil, err
+			}
+			if likely = probe.many(); likely {
+				break
+			}
+		}
+		if !likely {
+			return nil, nil
+		}
+	}
+	f, err := Find(ctx, picture, options)
+	if err != nil || !f.many() {
+		return nil, err
+	}
+	return f, nil
+}
+
+// Blank reports whether the picture holds only noise and uneven light.
+func Blank(ctx context.Context, picture *raster.Image) (bool, error) {
+	w, h := picture.Size()
+	scale := min(0.5, math.Sqrt(probePixels/float64(w*h)))
+	small := principalComponent(picture.Resize(scaled(w, scale), scaled(h, scale)))
+	detail := small.Blur(1)
+	for i, v := range small.Pix {
+		detail.Pix[i] = plane.Abs(v - detail.Pix[i])
+	}
+	if values := sortedSample(detail.Crop(bounds(detail).Inset(2))); len(values) == 0 || quantile(values, noiseQuantile) > noiseRatio*quantile(values, 0.5) {
+		return false, nil
+	}
+	f, err := Find(ctx, picture, Options{})
+	return err == nil && len(f.objects) == 0, err
+}
+
+// StandsOut reports whether a patch differs from the ground round it by more
+// than that varies. The pixels that have a label in taken are no ground.
+func (f *Field) StandsOut(p Patch, taken *raster.Labels) bool {
+	var count, sum, squares [2]float64
+	for i, depth := range p.Inside.Depth().Pix {
+		x, y, side := p.Window.Min.X+i%p.Inside.W, p.Window.Min.Y+i/p.Inside.W, 0
+		if depth > 0 {
+			side = 1
+		}
+		if v := float64(f.grey.At(x, y)); taken.At(x, y) == 0 && (depth > 0 || depth < -2) {
+			count[side], sum[side], squares[side] = count[side]+1, sum[side]+v, squares[side]+v*v
+		}
+	}
+	ground := sum[0] / count[0]
+	step := sum[1]/count[1] - ground
+	return count[1] >= float64(minPixels) && step*step > minSeedContrast*minSeedContrast*max(squares[0]/count[0]-ground*ground, 1e-10)
+}
