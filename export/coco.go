@@ -17,6 +17,7 @@ type cocoImage struct {
 	FileName string `json:"file_name"`
 	Width    int    `json:"width"`
 	Height   int    `json:"height"`
+	plane
 }
 
 type cocoCategory struct {
@@ -26,9 +27,10 @@ type cocoCategory struct {
 }
 
 type cocoIDs struct {
-	ID         int `json:"id"`
-	ImageID    int `json:"image_id"`
-	CategoryID int `json:"category_id"`
+	ID         int64 `json:"id"`
+	ImageID    int   `json:"image_id"`
+	CategoryID int   `json:"category_id"`
+	Instance   int   `json:"instance"` // the object's label
 }
 
 type cocoAnnotation[S cocoPolygons | cocoRLE] struct {
@@ -50,7 +52,8 @@ type cocoRLE struct {
 // names and sizes in memory. Each annotation takes one line.
 type COCO struct {
 	w           *bufio.Writer // holds the first error
-	images      numbering[result.Image]
+	images      []cocoImage
+	imageIDs    numbering[cocoImage]
 	classes     numbering[string]
 	annotations int
 }
@@ -72,25 +75,50 @@ func (n *numbering[T]) id(value T) int {
 	return n.ids[value]
 }
 
-// NewCOCO starts a data set.
-func NewCOCO(w io.Writer) *COCO {
+// NewCOCO starts a data set. The categories are the given classes, in order and
+// from 1, and then any others in the order of their first use.
+func NewCOCO(w io.Writer, classes ...string) *COCO {
 	c := &COCO{w: bufio.NewWriter(w)}
+	for _, class := range classes {
+		c.classes.id(class)
+	}
 	fmt.Fprint(c.w, `{"info": {"description": "Outlines found by segment"},`, "\n", `"licenses": [],`, "\n", `"annotations": [`)
 	return c
 }
 
 // Add writes objects of the picture with this file name, which may have had
-// others added. An object with holes, which polygons cannot say, is run-length encoded.
+// others added. Pictures and annotations are numbered from 1. An object with
+// holes, which polygons cannot say, is run-length encoded.
 func (c *COCO) Add(name string, d *result.Document, opt Options) error {
-	picture := d.Image
-	picture.Path = name
-	for _, o := range d.Outlines() {
-		ids := cocoIDs{ID: c.annotations + 1, ImageID: c.images.id(picture), CategoryID: c.classes.id(opt.class())}
+	picture, known := newCOCOImage(name, d), len(c.imageIDs.values)
+	if picture.ID = c.imageIDs.id(picture); picture.ID > known {
+		c.images = append(c.images, picture)
+	}
+	return c.annotate(picture.ID, d, opt, func(result.Object) int64 { return int64(c.annotations) + 1 })
+}
+
+// AddAs is Add for all of a picture's objects, with ids that do not depend on
+// the other pictures: its own is given, and an annotation's is 100000 times that
+// plus the object's label. A data set uses either Add or AddAs.
+func (c *COCO) AddAs(id int, name string, d *result.Document, opt Options) error {
+	picture := newCOCOImage(name, d)
+	picture.ID = id
+	c.images = append(c.images, picture)
+	return c.annotate(id, d, opt, func(o result.Object) int64 { return 100000*int64(id) + int64(o.Label) })
+}
+
+func newCOCOImage(name string, d *result.Document) cocoImage {
+	return cocoImage{FileName: name, Width: d.Image.Width, Height: d.Image.Height, plane: planeOf(d.Image)}
+}
+
+func (c *COCO) annotate(imageID int, d *result.Document, opt Options, idOf func(result.Object) int64) error {
+	for _, object := range d.Objects {
+		o, ids := object.Outline(), cocoIDs{idOf(object), imageID, c.classes.id(opt.class(object.Class)), object.Label}
 		var err error
 		if len(parts(o)) == len(o.Rings) {
 			err = writeElement(c.w, c.annotations, polygonAnnotation(ids, opt.polygons(o)))
 		} else {
-			err = writeElement(c.w, c.annotations, rleAnnotation(ids, o, picture))
+			err = writeElement(c.w, c.annotations, rleAnnotation(ids, o, d.Image))
 		}
 		if err != nil {
 			return err
@@ -103,8 +131,8 @@ func (c *COCO) Add(name string, d *result.Document, opt Options) error {
 // Close finishes the data set.
 func (c *COCO) Close() error {
 	fmt.Fprint(c.w, "\n],\n\"images\": [")
-	for i, picture := range c.images.values {
-		if err := writeElement(c.w, i, cocoImage{i + 1, picture.Path, picture.Width, picture.Height}); err != nil {
+	for i, picture := range c.images {
+		if err := writeElement(c.w, i, picture); err != nil {
 			return err
 		}
 	}

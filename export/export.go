@@ -1,11 +1,14 @@
-// Package export writes a result in other programs' formats: masks, cutouts,
-// GeoJSON, COCO, labelme and CSV. docs/exports.md describes each.
+// Package export writes a result in other programs' formats, and reads their
+// outlines back: masks, cutouts, CSV, GeoJSON, COCO, labelme, YOLO, and ImageJ's
+// TIFF and ROIs. docs/exports.md describes each.
 package export
 
 import (
 	"cmp"
+	"fmt"
 	"image"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -20,22 +23,40 @@ type Options struct {
 	// Simplify is how far, in pixels, a polygon may stray from its ring. Nil
 	// keeps every point, except in labelme files, which people edit by hand.
 	Simplify *float64
-	// Class names the kind of object. Empty means "object".
+	// Class is that of objects that have none. Where a format needs one, empty means [DefaultClass].
 	Class string
 }
 
-func (opt Options) class() string { return cmp.Or(opt.Class, "object") }
+// DefaultClass stands in for a class that nobody has named.
+const DefaultClass = "object"
+
+func (opt Options) named(own string) string { return cmp.Or(own, opt.Class) }
+
+func (opt Options) class(own string) string { return cmp.Or(own, opt.Class, DefaultClass) }
+
+// parseColor reads "#rrggbb".
+func parseColor(text string) (rgb [3]int, ok bool) {
+	_, err := fmt.Sscanf(text, "#%02x%02x%02x", &rgb[0], &rgb[1], &rgb[2])
+	return rgb, err == nil && min(rgb[0], rgb[1], rgb[2]) >= 0
+}
+
+// tracedPaths leaves out those that have only their prompts so far.
+func tracedPaths(d *result.Document) []result.Path {
+	return slices.DeleteFunc(slices.Clone(d.Paths), func(p result.Path) bool { return len(p.Points) < 2 })
+}
 
 // cornerOrigin turns our coordinates, which start at the centre of the first
 // pixel, into those that start at its corner.
 const cornerOrigin = 0.5
 
+func fromCorner(p r2.Vec) r2.Vec {
+	return r2.Vec{X: result.Round(p.X + cornerOrigin), Y: result.Round(p.Y + cornerOrigin)}
+}
+
 // polygons returns o as it is to be written: moved, rounded, and only then
 // simplified, so that its validity holds for the very numbers in the file.
 func (opt Options) polygons(o geom.Object) geom.Object {
-	o = moved(o, func(p r2.Vec) r2.Vec {
-		return r2.Vec{X: result.Round(p.X + cornerOrigin), Y: result.Round(p.Y + cornerOrigin)}
-	})
+	o = moved(o, fromCorner)
 	if opt.Simplify == nil || *opt.Simplify == 0 {
 		return o
 	}

@@ -2,10 +2,12 @@ package export
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"math"
 
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/pngwrite"
 	"github.com/finsler/finsler/result"
 )
 
@@ -25,12 +27,13 @@ type labelmeFile struct {
 	ImageData   []byte         `json:"imageData"`
 	ImageHeight int            `json:"imageHeight"`
 	ImageWidth  int            `json:"imageWidth"`
+	Plane       plane          `json:"plane,omitzero"`
 }
 
 type labelmeShape struct {
 	Label       string         `json:"label"`
 	Points      []result.Point `json:"points"`
-	GroupID     int            `json:"group_id"`
+	GroupID     *int           `json:"group_id"`
 	Description string         `json:"description"`
 	ShapeType   string         `json:"shape_type"`
 	Flags       struct{}       `json:"flags"`
@@ -42,9 +45,10 @@ type labelmeShape struct {
 // which a polygon cannot, becomes a mask shape.
 func Labelme(w io.Writer, d *result.Document, imagePath string, imageData []byte, opt Options) error {
 	file := labelmeFile{Version: labelmeVersion, ImagePath: imagePath, ImageData: imageData, ImageHeight: d.Image.Height, ImageWidth: d.Image.Width}
-	for _, o := range d.Outlines() {
-		for _, part := range parts(o) {
-			shape := labelmeShape{Label: opt.class(), GroupID: o.Label, ShapeType: "polygon"}
+	file.Plane, file.Shapes = planeOf(d.Image), []labelmeShape{}
+	for _, o := range d.Objects {
+		for _, part := range parts(o.Outline()) {
+			shape := labelmeShape{Label: opt.class(o.Class), GroupID: &o.Label, ShapeType: "polygon"}
 			if len(part.Rings) == 1 {
 				shape.Points = editablePolygon(part, opt)
 			} else if err := shape.setMask(part, d.Image); err != nil {
@@ -52,6 +56,9 @@ func Labelme(w io.Writer, d *result.Document, imagePath string, imageData []byte
 			}
 			file.Shapes = append(file.Shapes, shape)
 		}
+	}
+	for _, path := range tracedPaths(d) {
+		file.Shapes = append(file.Shapes, labelmeShape{Label: cmp.Or(opt.named(path.Class), "path"), ShapeType: "linestrip", Points: linePoints(path)})
 	}
 	return result.Encode(w, file)
 }
@@ -66,7 +73,7 @@ func editablePolygon(part geom.Object, opt Options) []result.Point {
 func (s *labelmeShape) setMask(part geom.Object, picture result.Image) error {
 	pixels, r := patch(part, picture)
 	var png bytes.Buffer
-	err := Mask(&png, pixels)
+	err := pngwrite.Mask(&png, pixels)
 	s.ShapeType, s.Mask = "mask", png.Bytes()
 	s.Points = []result.Point{{float64(r.Min.X), float64(r.Min.Y)}, {float64(r.Max.X - 1), float64(r.Max.Y - 1)}}
 	return err

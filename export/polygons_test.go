@@ -7,7 +7,6 @@ import (
 	"io"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -129,7 +128,7 @@ func throughLabelme(t *testing.T, d *result.Document, mask *raster.Labels) {
 	file := decodeJSON[labelmeFile](t, func(w io.Writer) error { return Labelme(w, d, "a.png", nil, Options{}) })
 	for _, s := range file.Shapes {
 		if s.ShapeType == "polygon" {
-			stamp(mask, s.GroupID, s.Points)
+			stamp(mask, *s.GroupID, s.Points)
 			continue
 		}
 		pixels := decodePNG(t, func(w io.Writer) error { _, err := w.Write(s.Mask); return err })
@@ -139,7 +138,7 @@ func throughLabelme(t *testing.T, d *result.Document, mask *raster.Labels) {
 		}
 		for i := range mask.Pix {
 			if pixels.At(i%mask.W-x0, i/mask.W-y0) != (color.Gray{}) {
-				mask.Pix[i] = uint16(s.GroupID)
+				mask.Pix[i] = uint16(*s.GroupID)
 			}
 		}
 	}
@@ -216,32 +215,7 @@ func TestCOCONumbersImagesAndClassesOnce(t *testing.T) {
 		return set.Close()
 	})
 	last := file.Annotations[2]
-	if len(file.Images) != 2 || file.Categories[1].Name != "dog" || last.cocoIDs != (cocoIDs{3, 1, 2}) || last.BBox != [4]float64{0, 2, 4, 3} || last.Area != 12 {
+	if len(file.Images) != 2 || file.Categories[1].Name != "dog" || last.cocoIDs != (cocoIDs{3, 1, 2, 1}) || last.BBox != [4]float64{0, 2, 4, 3} || last.Area != 12 {
 		t.Errorf("got %+v", file)
-	}
-}
-
-func TestTable(t *testing.T) {
-	hole := rectangle(1, 1, 3, 3)
-	hole.Hole = true
-	d := document([]geom.Object{{Label: 4, Rings: []geom.Ring{rectangle(0, 0, 10, 4), hole}}}, 20, 20)
-	d.Objects[0].Centers = []result.Center{{X: 1.23456, Y: 2}, {X: -0.0001, Y: 4}}
-	var out strings.Builder
-	table := NewTable(&out, []float64{1.5})
-	must(t, table.Add("=1+1.png", "a,b", d))
-	must(t, table.Close())
-	want := "image,name,label,area,perimeter,parts,holes,x_min,y_min,x_max,y_max,centroid_x,centroid_y,forward_p1.5_x,forward_p1.5_y,backward_p1.5_x,backward_p1.5_y\n" +
-		`'=1+1.png,"a,b",4,36,36,1,1,0,0,10,4,5.333,2,1.235,2,0,4` + "\n"
-	if out.String() != want {
-		t.Errorf("got\n%swant\n%s", &out, want)
-	}
-}
-
-func TestTextCell(t *testing.T) {
-	for _, c := range [][2]string{{"a=1", "a=1"}, {"", ""}, {"-1.png", "'-1.png"}, {" @x", "' @x"}, {"\t+", "'\t+"}, {"'q", "''q"}} {
-		text, want := c[0], c[1]
-		if got := TextCell(text); got != want {
-			t.Errorf("%q became %q, want %q", text, got, want)
-		}
 	}
 }

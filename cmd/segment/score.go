@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/finsler/finsler/export"
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/internal/score"
+	"github.com/finsler/finsler/internal/sheet"
 	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/measure"
 	"github.com/finsler/finsler/result"
@@ -195,7 +195,7 @@ func (v scoreValues) cells(decimals int, none string) []string {
 func (r *scoreReport) writeCSV(w io.Writer) error {
 	rows := [][]string{{"name", "label", "iou", "dice", "boundary_f", "hausdorff"}}
 	for _, o := range r.Objects {
-		rows = append(rows, append([]string{export.TextCell(o.Name), strconv.Itoa(o.Label)}, o.cells(6, "")...))
+		rows = append(rows, append([]string{sheet.TextCell(o.Name), strconv.Itoa(o.Label)}, o.cells(6, "")...))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

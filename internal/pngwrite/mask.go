@@ -12,8 +12,8 @@ import (
 )
 
 // Mask writes a one-channel PNG: 255 on any object and 0 elsewhere.
-func Mask(w io.Writer, mask *raster.Labels) error {
-	return writePNG(w, pngHeader{width: mask.W, height: mask.H, colour: pngGrey}, func(y int, into []byte) {
+func Mask(w io.Writer, mask *raster.Labels, extra ...Chunk) error {
+	return writePNG(w, pngHeader{width: mask.W, height: mask.H, colour: pngGrey, extra: extra}, func(y int, into []byte) {
 		for x, label := range mask.Row(y)[:len(into)] {
 			into[x] = byte(-int32(label) >> 31) // 255 unless the label is 0
 		}
@@ -21,9 +21,9 @@ func Mask(w io.Writer, mask *raster.Labels) error {
 }
 
 // Labels writes a one-channel PNG of the labels, at 16 bits if any is over 255.
-func Labels(w io.Writer, mask *raster.Labels) error {
+func Labels(w io.Writer, mask *raster.Labels, extra ...Chunk) error {
 	deep := slices.Max(mask.Pix) > math.MaxUint8
-	return writePNG(w, pngHeader{width: mask.W, height: mask.H, colour: pngGrey, deep: deep}, func(y int, into []byte) {
+	return writePNG(w, pngHeader{width: mask.W, height: mask.H, colour: pngGrey, deep: deep, extra: extra}, func(y int, into []byte) {
 		for x, label := range mask.Row(y) {
 			if deep {
 				binary.BigEndian.PutUint16(into[2*x:], label)
@@ -36,10 +36,10 @@ func Labels(w io.Writer, mask *raster.Labels) error {
 
 // Picture writes an RGBA PNG, at 16 bits if picture has them. Wholly
 // transparent pixels become black, so the file does not give away what was cut off.
-func Picture(w io.Writer, picture image.Image) error {
+func Picture(w io.Writer, picture image.Image, extra ...Chunk) error {
 	bounds, model := picture.Bounds(), picture.ColorModel()
 	deep := model == color.NRGBA64Model || model == color.RGBA64Model || model == color.Gray16Model
-	return writePNG(w, pngHeader{width: bounds.Dx(), height: bounds.Dy(), colour: pngRGBA, deep: deep}, func(y int, into []byte) {
+	return writePNG(w, pngHeader{width: bounds.Dx(), height: bounds.Dy(), colour: pngRGBA, deep: deep, extra: extra}, func(y int, into []byte) {
 		copyRow(into, picture, bounds.Min.Y+y, deep)
 		size := len(into) / bounds.Dx()
 		for pixel := range slices.Chunk(into, size) {

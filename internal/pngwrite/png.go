@@ -31,6 +31,7 @@ type pngHeader struct {
 	width, height int
 	colour        byte
 	deep          bool // 16 bits a sample, not 8
+	extra         []Chunk
 }
 
 func (h pngHeader) depth() int {
@@ -56,6 +57,14 @@ func writePNG(w io.Writer, h pngHeader, row func(y int, into []byte)) error {
 	header = binary.BigEndian.AppendUint32(header, uint32(h.height))
 	if _, err := (chunkWriter{w, "IHDR"}).Write(append(header, byte(h.depth()), h.colour, 0, 0, 0)); err != nil {
 		return err
+	}
+	for _, c := range h.extra {
+		if c.name == "" {
+			continue
+		}
+		if _, err := (chunkWriter{w, c.name}).Write(c.data); err != nil {
+			return err
+		}
 	}
 	chunks := bufio.NewWriterSize(chunkWriter{w, "IDAT"}, pngChunkSize)
 	if err := cmp.Or(deflateRows(chunks, h, row), chunks.Flush()); err != nil {
