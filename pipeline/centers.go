@@ -12,7 +12,6 @@ import (
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
-	"github.com/finsler/finsler/result"
 )
 
 // CenterOptions returns the options of r's centres, with nothing left zero.
@@ -67,33 +66,4 @@ func centerNotes(all [][]center.Result) (notes []string) {
 		notes = append(notes, fmt.Sprintf("%d of the %d centres are not unique; --json lists other points of the same energy", tied, len(centers)))
 	}
 	return notes
-}
-
-// Document returns the result in its JSON form, with the centres that it has.
-func (r *Result) Document() *result.Document {
-	opt := r.CenterOptions()
-	w, h := r.Picture.Image.Size()
-	d := &result.Document{
-		Format:   result.Format,
-		Image:    result.Image{Path: r.Request.Image, Width: w, Height: h, Page: r.Request.Read.Page},
-		Wulff:    result.NewWulff(*opt.Shape),
-		Prompts:  r.prompts,
-		Settings: result.Settings{Wulff: r.shape.String(), Smooth: r.smooth, Powers: opt.Powers, Centers: string(opt.Metric), Simplify: r.simplified},
-		Notes:    r.remarks,
-		Objects:  make([]result.Object, len(r.Objects)),
-	}
-	for k, o := range r.Objects {
-		d.Objects[k] = result.NewObject(o)
-	}
-	if was := r.reused; was != nil {
-		d.State, d.Paths, d.Unfinished = was.State, was.Paths, was.Unfinished
-		for k, old := range was.Objects {
-			o := &d.Objects[k]
-			o.Class, o.Color, o.Prompts, o.Settings = old.Class, old.Color, old.Prompts, old.Settings
-		}
-	}
-	for k, centers := range r.Centers {
-		d.Objects[k].Centers = result.NewCenters(centers)
-	}
-	return d
 }

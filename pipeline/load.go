@@ -2,8 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -13,9 +11,8 @@ import (
 	"github.com/finsler/finsler/internal/folder"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/internal/parallel"
-	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/pointfile"
-	"github.com/finsler/finsler/result"
+	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/samples"
 )
 
@@ -32,11 +29,10 @@ type Input struct {
 	// RecordedScribbles is the file of marks that a reused result names, which is an input too.
 	RecordedScribbles string
 
-	onDisk bool          // whether Request.Image leads another program to the picture
-	given  *outline.File // OutlineFile
+	given *outline.File // OutlineFile
 }
 
-// Load reads a request's files side by side.
+// Load reads a request's files.
 func Load(req Request) (*Input, error) {
 	if err := req.Check(); err != nil {
 		return nil, err
@@ -44,49 +40,88 @@ func Load(req Request) (*Input, error) {
 	in := &Input{Request: req, Picture: req.Picture, Prompt: contour.Prompt{
 		Foreground: req.Foreground, Background: req.Background, Marks: req.Marks, Box: req.Box, Through: req.Through,
 	}}
-	var rough *outline.File
-	var seeds pointfile.Table
-	var marks *imagefile.Scribbles
-	var errs [5]error
-	parallel.Do(func() {
-		if req.Picture == nil {
-			in.Picture, errs[0] = Open(req.Image, req.Read)
-			in.onDisk = folder.IsFile(req.Image) && req.Read.Page <= 1
-		}
-	}, func() {
-		if req.InitFile != "" {
-			rough, errs[1] = outline.Open(req.InitFile, req.Read)
-		}
-		if d := req.Document; d != nil {
-			in.given = &outline.File{Path: req.OutlineFile, Objects: d.Outlines(), Width: d.Image.Width, Height: d.Image.Height, Result: d}
-		} else if req.OutlineFile != "" {
-			in.given, errs[2] = outline.Open(req.OutlineFile, req.Read)
-		}
-		if req.SeedsFile != "" {
-			seeds, errs[3] = pointfile.Read(req.SeedsFile)
-		}
-		if req.ScribblesFile != "" {
-			marks, errs[4] = imagefile.OpenScribbles(req.ScribblesFile, in.promptOptions())
-		}
-	})
-	if err := cmp.Or(errs[0], inFile(req.InitFile, errs[1]), inFile(req.OutlineFile, errs[2]), inFile(req.SeedsFile, errs[3]), inFile(req.ScribblesFile, errs[4])); err != nil {
+	// These two come first, since they may choose the picture's plane.
+	seeds, err := in.readSeeds()
+	if err = cmp.Or(err, in.readResult()); err != nil {
 		return nil, err
 	}
-	in.Notes = slices.Concat(in.Picture.Notes, seeds.Notes)
-	in.Prompt.Seeds = slices.Concat(req.Seeds, seeds.Points)
-	var err error
-	if marks != nil {
-		in.Prompt.Scribbles, err = marks.Labels(in.Picture.Image)
+	var scribbles *imagefile.Scribbles
+	var errs [2]error
+	parallel.Do(func() {
+		if req.Picture == nil {
+			in.Picture, errs[0] = Open(req.Image, in.Request.Read)
+		}
+	}, func() {
+		if req.ScribblesFile != "" {
+			scribbles, errs[1] = imagefile.OpenScribbles(req.ScribblesFile, in.promptOptions())
+		}
+	})
+	if err := cmp.Or(errs[0], inFile(req.ScribblesFile, errs[1])); err != nil {
+		return nil, err
 	}
-	if err = cmp.Or(inFile(req.ScribblesFile, err), in.setInit(rough)); err != nil {
+	in.Notes = slices.Clone(in.Picture.Notes)
+	if scribbles != nil {
+		in.Prompt.Scribbles, errs[1] = scribbles.Labels(in.Picture.Image)
+	}
+	if req.OutlineFile != "" && in.given == nil {
+		in.given, err = in.openOutline(req.OutlineFile)
+	}
+	if err := cmp.Or(inFile(req.ScribblesFile, errs[1]), err, in.setSeeds(seeds), in.setInit()); err != nil {
 		return nil, err
 	}
 	return in, nil
 }
 
-// promptOptions leave out the page, which is the picture's alone.
+// promptOptions leave out the plane, which is the picture's alone.
 func (in *Input) promptOptions() imagefile.Options {
 	return imagefile.Options{MaxPixels: in.Request.Read.MaxPixels}
+}
+
+// readSeeds reads the file of seeds, if there is one. Its first row picks the plane, unless the request does.
+func (in *Input) readSeeds() (*pointfile.Table, error) {
+	req := &in.Request
+	if req.SeedsFile == "" {
+		return nil, nil
+	}
+	seeds, err := pointfile.Read(req.SeedsFile)
+	if err != nil {
+		return nil, inFile(req.SeedsFile, err)
+	}
+	if opt := &req.Read; seeds.HasPlanes() && req.Picture == nil && max(opt.Page, opt.Slice, opt.Frame) == 0 && folder.IsFile(req.Image) {
+		// A picture that cannot be read is reported when it is opened.
+		if info, err := imagefile.Stat(req.Image, *opt); err == nil {
+			plane := seeds.FirstPlane(info.Slices, info.Frames)
+			if opt.Frame = plane.Frame; opt.Projection == raster.NoProjection {
+				opt.Slice = plane.Slice
+			}
+		}
+	}
+	return &seeds, nil
+}
+
+func (in *Input) setSeeds(table *pointfile.Table) error {
+	if in.Prompt.Seeds = in.Request.Seeds; table == nil {
+		return nil
+	}
+	seeds, err := in.inPixels(*table)
+	in.Prompt.Seeds, in.Notes = slices.Concat(in.Request.Seeds, seeds.Points), append(in.Notes, seeds.Notes...)
+	return inFile(in.Request.SeedsFile, err)
+}
+
+// inPixels returns those of a table's points that are on the picture's plane, in pixels.
+func (in *Input) inPixels(table pointfile.Table) (pointfile.Table, error) {
+	w, h := in.Picture.Image.Size()
+	return table.OnPicture(w, h, in.Picture.Calibration, in.Picture.Plane)
+}
+
+// openOutline reads what a file holds for this picture and plane.
+func (in *Input) openOutline(path string) (*outline.File, error) {
+	file, err := outline.Open(path, in.Request.Read)
+	if err == nil && file.Table != nil {
+		*file.Table, err = in.inPixels(*file.Table)
+		file.Notes = file.Table.Notes
+	}
+	return file, inFile(path, err)
 }
 
 // Open reads the picture at path, or a built-in photograph such as "sample:coins".
@@ -107,7 +142,7 @@ func findSample(path string) (samples.Sample, bool) {
 	return samples.Find(name)
 }
 
-func (in *Input) setInit(rough *outline.File) error {
+func (in *Input) setInit() error {
 	if points := in.Request.Init; len(points) > 0 {
 		ring, err := outline.Join(points)
 		if err != nil {
@@ -115,8 +150,12 @@ func (in *Input) setInit(rough *outline.File) error {
 		}
 		in.Prompt.Init = []geom.Ring{ring}
 	}
-	if rough == nil {
+	if in.Request.InitFile == "" {
 		return nil
+	}
+	rough, err := in.openOutline(in.Request.InitFile)
+	if err != nil {
+		return err
 	}
 	objects, err := in.outlinesOf(rough)
 	for _, o := range objects {
@@ -132,58 +171,4 @@ func (in *Input) outlinesOf(file *outline.File) ([]geom.Object, error) {
 	}
 	objects, err := file.Outlines()
 	return objects, inFile(file.Path, err)
-}
-
-// Reopen returns req with its Image, if that is a result file, replaced by the
-// picture that the result names and taken as the outline. The picture is looked
-// for from the current folder, then from the result's.
-func Reopen(req Request) (Request, error) {
-	path := req.Image
-	if !folder.Sniff(path, result.Is) {
-		return req, nil
-	}
-	if req.OutlineFile != "" {
-		return req, fileErrorf(path, "this is a result, which has its own outline; give the picture with --outline")
-	}
-	file, err := outline.Open(path, req.Read)
-	if err != nil {
-		return req, inFile(path, err)
-	}
-	picture := file.Result.Image
-	req.OutlineFile, req.Read.Page = path, cmp.Or(req.Read.Page, picture.Page)
-	var found bool
-	if req.Image, found = locate(picture.Path, path); !found {
-		return req, fileErrorf(path, "its picture %q is not here or beside it; run segment IMAGE --outline %s", picture.Path, syntax.Quote(path))
-	}
-	return req, nil
-}
-
-// locate finds a file that the result at resultPath names.
-func locate(name, resultPath string) (path string, found bool) {
-	if _, ok := findSample(name); ok {
-		return name, true
-	}
-	beside := filepath.Dir(resultPath)
-	for _, path := range []string{name, filepath.Join(beside, name), filepath.Join(beside, filepath.Base(name))} {
-		if folder.IsFile(path) {
-			return path, true
-		}
-	}
-	return name, false
-}
-
-// restorePrompts brings back the prompts of a reused result, so that they can be drawn.
-func (in *Input) restorePrompts(record result.Prompts) {
-	in.Prompt = record.Prompt()
-	if record.Scribbles == "" {
-		return
-	}
-	path, found := locate(record.Scribbles, in.Request.OutlineFile)
-	if found {
-		in.RecordedScribbles = path
-		in.Prompt.Scribbles, _ = imagefile.ReadScribbles(path, in.Picture.Image, in.promptOptions()) // noted below
-	}
-	if in.Prompt.Scribbles == nil {
-		in.Notes = append(in.Notes, fmt.Sprintf("the scribbles in %s can no longer be read, so figures leave them out", path))
-	}
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/imagefile"
-	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/wulff"
 )
@@ -31,10 +30,19 @@ type Request struct {
 	Init                   []r2.Vec // one rough polygon
 
 	ScribblesFile, SeedsFile, InitFile string
-	// OutlineFile holds an outline to take as it is, in place of segmenting.
+	// OutlineFile holds an outline to take as it is, in place of segmenting. Marks correct it.
 	OutlineFile string
 	// Document, if set, stands for that file, and OutlineFile is only its name.
 	Document *result.Document
+
+	// All asks for every object in the picture, or in the Box. Diameter is a hint at their size.
+	All      bool
+	Diameter Size
+	// MinArea, MaxArea and DropEdge leave objects out by size, or where the picture's edge cuts them.
+	MinArea, MaxArea Size
+	DropEdge         bool
+	// Class, if set, becomes that of every object.
+	Class string
 
 	Shape   wulff.Shape
 	Smooth  float64
@@ -95,44 +103,4 @@ func (r Request) WithFiles(rename func(path string) string) Request {
 		}
 	}
 	return r
-}
-
-// Check reports, as an [ErrRequest], what is wrong whatever the files hold.
-func (r Request) Check() error {
-	if r.InitFile != "" && len(r.Init) > 0 {
-		return badRequest("--init is given as both a file and points; keep one")
-	}
-	if flag := r.firstPrompt(); flag != "" && (r.OutlineFile != "" || r.Document != nil) {
-		return badRequest("--%s has no effect on an outline that is taken as it is; to correct it, run segment IMAGE --init %s", flag, syntax.Quote(r.OutlineFile))
-	}
-	return r.Centers.check()
-}
-
-// firstPrompt names the flag of the first field set that only segmenting heeds.
-func (r Request) firstPrompt() string {
-	for _, field := range []struct {
-		flag string
-		set  bool
-	}{
-		{"fg", len(r.Foreground) > 0}, {"bg", len(r.Background) > 0}, {"scribbles", r.ScribblesFile != ""},
-		{"box", r.Box != nil}, {"through", len(r.Through) > 0}, {"init", len(r.Init) > 0 || r.InitFile != ""},
-		{"seed", len(r.Seeds) > 0}, {"seeds", r.SeedsFile != ""}, {"smooth", r.Smooth != 0},
-	} {
-		if field.set {
-			return field.flag
-		}
-	}
-	return ""
-}
-
-func (c CenterOptions) check() error {
-	if c.Metric != "" && c.Metric != Flat && c.Metric != OnImage {
-		return badRequest("centres are %s or %s", Flat, OnImage)
-	}
-	for _, p := range c.Powers {
-		if !(p >= 1) {
-			return badRequest("p = %g is below 1; use 1 for the median, 2 for the mean, or more", p)
-		}
-	}
-	return nil
 }

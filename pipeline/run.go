@@ -24,17 +24,21 @@ type Result struct {
 	// Centers holds, for each object, each power's forward and backward centre.
 	// It is nil until WithCenters.
 	Centers [][]center.Result
+	// Measures holds those of each object. It is nil until WithMeasures.
+	Measures []Measures
 
 	mask func() *raster.Labels
 	// reused is the result that the objects come from, if any.
 	reused *result.Document
+	// attributes holds, by label, what was given with an outline: its class, colour, prompts and settings.
+	attributes map[int]result.Object
 
 	// How the outline was made, here or in the result being reused.
-	prompts    result.Prompts
-	shape      wulff.Shape
-	smooth     float64
-	simplified float64
-	remarks    []string
+	prompts  result.Prompts
+	shape    wulff.Shape
+	smooth   float64
+	settings result.Settings
+	remarks  []string
 	// defaults completes Request.Centers.
 	defaults CenterOptions
 	// outlineNotes counts the Notes that are not about the centres.
@@ -57,18 +61,27 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 func (in *Input) Outline(ctx context.Context) (*Result, error) {
 	req := in.Request
 	r := &Result{Input: *in, prompts: result.NewPrompts(in.Prompt), shape: req.Shape, smooth: cmp.Or(req.Smooth, 1)}
-	r.prompts.Scribbles, r.prompts.Outline = req.ScribblesFile, req.OutlineFile
+	r.prompts.Scribbles, r.prompts.Outline, r.prompts.All = req.ScribblesFile, req.OutlineFile, req.All
 	r.Notes = slices.Clone(in.Notes)
 	r.defaults = CenterOptions{Shape: &req.Shape, Powers: DefaultPowers(), Metric: Flat}
-	var err error
-	if in.given != nil {
-		err = r.adopt()
-	} else {
-		err = r.segment(ctx)
+	opt, err := in.allOptions()
+	if err != nil {
+		return nil, err
+	}
+	if in.given == nil {
+		err = r.segment(ctx, opt)
+	} else if err = r.adopt(); err == nil && len(req.Marks) > 0 {
+		err = r.correct(ctx, opt.Options)
 	}
 	if err != nil {
 		return nil, err
 	}
+	if !req.All {
+		r.filter(opt)
+	}
+	s := &r.settings
+	s.Diameter, s.DropEdge = cmp.Or(opt.Diameter, s.Diameter), opt.DropEdge || s.DropEdge
+	s.MinArea, s.MaxArea = cmp.Or(opt.MinArea, s.MinArea), cmp.Or(opt.MaxArea, s.MaxArea)
 	r.outlineNotes = len(r.Notes)
 	return r, nil
 }
@@ -87,16 +100,25 @@ func (r *Result) Under(ctx context.Context, shape wulff.Shape) (*Result, error) 
 	return r.WithCenters(ctx, CenterOptions{Shape: &shape})
 }
 
-func (r *Result) segment(ctx context.Context) error {
-	req := r.Request
-	found, err := contour.Segment(ctx, r.Picture.Image, r.Prompt, contour.Options{Shape: req.Shape, Smooth: req.Smooth, Observe: req.Observe})
+func (r *Result) segment(ctx context.Context, opt contour.AllOptions) (err error) {
+	var found *contour.Result
+	if r.Request.All {
+		found, err = contour.SegmentAll(ctx, r.Picture.Image, opt)
+	} else {
+		found, err = contour.Segment(ctx, r.Picture.Image, r.Prompt, opt.Options)
+	}
 	if err != nil {
-		return input.Named(req.Image, err)
+		return input.Named(r.Request.Image, err)
 	}
 	r.mask = func() *raster.Labels { return found.Mask }
 	r.Objects, r.remarks = found.Objects, found.Notes
 	r.Notes = append(r.Notes, found.Notes...)
 	return nil
+}
+
+func (r *Result) setObjects(objects []geom.Object) {
+	w, h := r.Picture.Image.Size()
+	r.Objects, r.mask = objects, sync.OnceValue(func() *raster.Labels { return geom.Fill(objects, w, h) })
 }
 
 // adopt takes the given outline as it is, and a result's record of how it was made.
@@ -110,8 +132,8 @@ func (r *Result) adopt() (err error) {
 			return fileErrorf(r.given.Path, "the outline spans %s, beyond the %dx%d picture; move it inside, or give it to --init", syntax.FormatStroke(box.Min, box.Max), w, h)
 		}
 	}
-	objects := r.Objects
-	r.mask = sync.OnceValue(func() *raster.Labels { return geom.Fill(objects, w, h) })
+	r.setObjects(r.Objects)
+	r.attributes = map[int]result.Object{}
 	if r.given.Table != nil && slices.Max(r.Mask().Pix) == 0 {
 		return fileErrorf(r.given.Path, "the outline holds no pixel of the %dx%d picture; give its points in pixels", w, h)
 	}
@@ -121,30 +143,6 @@ func (r *Result) adopt() (err error) {
 		}
 	}
 	return nil
-}
-
-func (r *Result) restore(d *result.Document) (err error) {
-	r.reused = d
-	r.restorePrompts(d.Prompts)
-	r.prompts, r.smooth, r.remarks = d.Prompts, cmp.Or(d.Settings.Smooth, 1), d.Notes
-	r.simplified = d.Settings.Simplify
-	var was CenterOptions
-	circle := wulff.Shape{}.String()
-	if r.shape, err = wulff.Parse(cmp.Or(d.Settings.Wulff, d.Wulff.Spec, circle)); err != nil {
-		return err
-	}
-	shape, err := wulff.Parse(cmp.Or(d.Wulff.Spec, circle))
-	if was.Shape = &shape; err != nil {
-		return err
-	}
-	if len(d.Settings.Powers) > 0 {
-		if was.Powers, err = syntax.ParsePowers(syntax.FormatNumbers(d.Settings.Powers...)); err != nil {
-			return err
-		}
-	}
-	was.Metric = Metric(d.Settings.Centers)
-	r.defaults = was.over(r.defaults)
-	return was.check()
 }
 
 // labelled reports whether the mask file tells the objects apart, as it does

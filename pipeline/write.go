@@ -13,8 +13,10 @@ import (
 
 	"github.com/finsler/finsler/export"
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/folder"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
 )
@@ -47,8 +49,9 @@ func (f Format) String() string {
 	return formatNames[f]
 }
 
-// NeedsCenters reports whether the output shows or lists the centres.
-func (f Format) NeedsCenters() bool {
+func (f Format) needsMeasures() bool { return f == JSON || f == GeoJSON || f == CSV }
+
+func (f Format) needsCenters() bool {
 	return f == Overlay || f == OverlaySVG || f == JSON || f == GeoJSON || f == CSV
 }
 
@@ -61,6 +64,18 @@ type Options struct {
 	Path string
 }
 
+// For returns r with the centres and measures that these outputs need, so that
+// several calls of Write share them.
+func (r *Result) For(ctx context.Context, formats ...Format) (*Result, error) {
+	if slices.ContainsFunc(formats, Format.needsMeasures) {
+		r = r.WithMeasures()
+	}
+	if r.Centers == nil && slices.ContainsFunc(formats, Format.needsCenters) {
+		return r.WithCenters(ctx, CenterOptions{})
+	}
+	return r, nil
+}
+
 // Files gives the path of each output to save.
 type Files map[Format]string
 
@@ -69,10 +84,8 @@ type Files map[Format]string
 // standard output.
 func (r *Result) Save(ctx context.Context, files Files, opt Options) (err error) {
 	formats := slices.Sorted(maps.Keys(files))
-	if r.Centers == nil && slices.ContainsFunc(formats, Format.NeedsCenters) {
-		if r, err = r.WithCenters(ctx, CenterOptions{}); err != nil {
-			return err
-		}
+	if r, err = r.For(ctx, formats...); err != nil {
+		return err
 	}
 	var set output.Set
 	set.Reads(append(r.Request.Files(), r.RecordedScribbles)...)
@@ -86,12 +99,10 @@ func (r *Result) Save(ctx context.Context, files Files, opt Options) (err error)
 	return set.Write(ctx)
 }
 
-// Write writes one output. If that needs centres and r has none, it finds the request's.
+// Write writes one output.
 func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Options) (err error) {
-	if format.NeedsCenters() && r.Centers == nil {
-		if r, err = r.WithCenters(ctx, CenterOptions{}); err != nil {
-			return err
-		}
+	if r, err = r.For(ctx, format); err != nil {
+		return err
 	}
 	switch format {
 	case Overlay, OverlaySVG:
@@ -144,16 +155,27 @@ func (r *Result) writeOverlay(w io.Writer, format Format, style render.Style) er
 	return figure.PNG(w)
 }
 
-// writeLabelme embeds a picture that labelme could not open by its path.
+// writeLabelme embeds a picture that labelme could not open by its path, or would not show as we do.
 func (r *Result) writeLabelme(w io.Writer, opt Options) error {
-	if r.onDisk {
-		return export.Labelme(w, r.Document(), pathFrom(opt.Path, r.Request.Image), nil, opt.Export)
+	path, onDisk := filepath.Base(r.name()), r.Request.Picture == nil && folder.IsFile(r.Request.Image)
+	if onDisk {
+		path = pathFrom(opt.Path, r.Request.Image)
+	}
+	if onDisk && r.Picture.Plane == (raster.Plane{}) && folder.Sniff(r.Request.Image, labelmeShows) {
+		return export.Labelme(w, r.Document(), path, nil, opt.Export)
 	}
 	var png bytes.Buffer
 	if err := export.Picture(&png, r.Picture.Image.NRGBA()); err != nil {
 		return err
 	}
-	return export.Labelme(w, r.Document(), filepath.Base(r.name()), png.Bytes(), opt.Export)
+	return export.Labelme(w, r.Document(), path, png.Bytes(), opt.Export)
+}
+
+// labelmeShows reports whether a file that starts with head is a JPEG, a BMP or a PNG of up to 8 bits.
+func labelmeShows(head []byte) bool {
+	const pngDepthAt = 24
+	is := func(signature string) bool { return bytes.HasPrefix(head, []byte(signature)) }
+	return is("\xff\xd8\xff") || is("BM") || is("\x89PNG") && len(head) > pngDepthAt && head[pngDepthAt] <= 8
 }
 
 // pathFrom returns the way to target from the folder of the file at origin. A

@@ -86,6 +86,12 @@ type Settings struct {
 	Powers   []float64 `json:"p"`
 	Centers  string    `json:"centers"`
 	Simplify float64   `json:"simplify,omitempty"`
+
+	// The sizes are in pixels.
+	Diameter float64 `json:"diameter,omitempty"`
+	MinArea  float64 `json:"min_area,omitempty"`
+	MaxArea  float64 `json:"max_area,omitempty"`
+	DropEdge bool    `json:"drop_edge,omitempty"`
 }
 
 // Object is one outlined region.
@@ -129,7 +135,7 @@ func Round(v float64) float64 { return math.Round(v*1000)/1000 + 0 }
 
 // NewObject describes o, without centres.
 func NewObject(o geom.Object) Object {
-	return Object{Label: o.Label, Area: Round(o.Area()), Perimeter: Round(o.Perimeter()), Rings: NewRings(o.Rings), Centers: []Center{}}
+	return Object{Label: o.Label, Area: Round(o.Area()), Perimeter: Round(measure.Perimeter(o, r2.Vec{})), Rings: NewRings(o.Rings), Centers: []Center{}}
 }
 
 // Outline is the inverse of NewObject.

@@ -43,16 +43,18 @@ func newBatchCommand() *cobra.Command {
 		Short: "Outline many pictures: folders, or a manifest with prompts for each",
 		Long: `Outline every picture in some folders, or in a manifest.
 
-A manifest is CSV or JSON Lines. Its columns are image, any of the prompt flags'
-names (box, fg, bg, scribbles, through, init, seed, seeds, outline), smooth,
-wulff, page, class and name. Its paths start from its own folder. Flags hold for
-every picture that has no value of its own.
+A manifest is CSV or JSON Lines. Its columns are image, name, wulff, class, and
+the name of any flag that prompts (box, fg, all, ...) or picks a plane (channel,
+pixel-size, ...). Its paths start from its own folder. Flags hold for every
+picture that has no value of its own.
 
-The output folder gets masks/, results/ and one table, measurements.csv. A bad
+The output folder gets masks/, results/, one table of all objects,
+measurements.csv, and with --all one of each picture's count, counts.csv. A bad
 file is reported, does not stop the rest, and makes the exit status 1. Run the
 same command again to resume: finished pictures are checked and not redone, and
 outputs that you have edited are kept.`,
 		Example: `  segment batch photos --out out
+  segment batch wells --out out --all --channel 2 --min-area 20um2
   segment batch prompts.csv --out out --write mask,overlay --coco out/coco.json
   parallel segment batch photos --out out --jobs 1 --shard {}/4 ::: 1 2 3 4
   segment batch photos --out out --merge`,
@@ -107,6 +109,7 @@ func (c *batchCommand) configure(cmd *cobra.Command, files *output.Set) (err err
 	b.Jobs, b.Options = cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)), c.options
 	c.request.Centers.Metric = cmp.Or(c.request.Centers.Metric, pipeline.Flat) // one table, one kind of centre
 	formats := xslices.Map(b.Kinds, func(k batch.Kind) pipeline.Format { return k.Format })
+	formats = append(formats, pipeline.CSV)
 	if c.coco != "" {
 		formats = append(formats, pipeline.COCO)
 	}
@@ -125,7 +128,7 @@ func (c *batchCommand) run(cmd *cobra.Command, sources []string) error {
 		return err
 	}
 	printNotes(cmd, list.Notes...)
-	failures := c.declareTables(cmd, &files)
+	failures := c.declareTables(cmd, &files, list)
 	files.Reads(list.Inputs()...)
 	if err := b.Prepare(list, files.Paths()...); err != nil {
 		return err
@@ -148,7 +151,7 @@ func (c *batchCommand) run(cmd *cobra.Command, sources []string) error {
 }
 
 // declareTables declares the files that cover the shard, and returns the path of its list of failures.
-func (c *batchCommand) declareTables(cmd *cobra.Command, files *output.Set) (failures string) {
+func (c *batchCommand) declareTables(cmd *cobra.Command, files *output.Set, list batch.List) (failures string) {
 	b := &c.batch
 	declare := func(flag, wanted string, write func(io.Writer) error) string {
 		wanted = c.shard.File(wanted)
@@ -162,6 +165,9 @@ func (c *batchCommand) declareTables(cmd *cobra.Command, files *output.Set) (fai
 	declare("--csv", cmp.Or(c.csv, filepath.Join(b.Out, "measurements.csv")), func(w io.Writer) error {
 		return b.WriteTable(w, c.outcomes, c.request.Centers.Powers)
 	})
+	if slices.ContainsFunc(list.Items, func(item batch.Item) bool { return item.Request.All }) {
+		declare("the table of counts", filepath.Join(b.Out, "counts.csv"), func(w io.Writer) error { return b.WriteCounts(w, c.outcomes) })
+	}
 	declare("--coco", c.coco, func(w io.Writer) error { return b.WriteCOCO(w, c.outcomes) })
 	return declare("the list of failures", filepath.Join(b.Out, "failures.csv"), func(w io.Writer) error { return batch.WriteFailures(w, c.outcomes) })
 }

@@ -4,23 +4,33 @@ import (
 	"errors"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/render"
 )
 
-// addReadFlags adds --page and --max-pixels.
-func addReadFlags(cmd *cobra.Command, opt *imagefile.Options) {
-	cmd.Flags().Var(funcFlag{kind: "N", set: func(text string) (err error) {
-		opt.Page, err = syntax.ParsePage(text)
-		return err
-	}}, "page", "the page of a stack to read, from 1 (default the first)")
+// addReadFlags adds --max-pixels, and the flags of cmdline.ReadFields but for those named in except.
+func addReadFlags(cmd *cobra.Command, opt *imagefile.Options, except ...string) {
+	for _, field := range cmdline.ReadFields {
+		if slices.Contains(except, field.Name) {
+			continue
+		}
+		addField(cmd, field, func(text string) error {
+			req := pipeline.Request{Read: *opt}
+			err := field.Set(&req, text)
+			*opt = req.Read
+			return err
+		})
+	}
 	addMaxPixelsFlag(cmd, &opt.MaxPixels)
 }
 

@@ -26,8 +26,16 @@ func (f *jobFlags) addFields(cmd *cobra.Command, keep func(cmdline.Field) bool) 
 	cmd.Flags().SortFlags = false
 	for _, field := range cmdline.Fields {
 		if keep == nil || keep(field) {
-			cmd.Flags().Var(funcFlag{kind: field.Kind, set: func(text string) error { return field.Set(&f.request, text) }}, field.Name, field.Usage)
+			addField(cmd, field, func(text string) error { return field.Set(&f.request, text) })
 		}
+	}
+}
+
+func addField(cmd *cobra.Command, field cmdline.Field, set func(string) error) {
+	if field.Kind == "" {
+		cmd.Flags().BoolFunc(field.Name, field.Usage, set)
+	} else {
+		cmd.Flags().Var(funcFlag{kind: field.Kind, set: set}, field.Name, field.Usage)
 	}
 }
 
@@ -52,7 +60,7 @@ func (f *jobFlags) addOptions(cmd *cobra.Command) {
 		f.options.Export.Simplify = &tolerance
 		return nil
 	}}, "simplify", "write polygons with fewer points, within this distance of the outline")
-	cmd.Flags().StringVar(&f.options.Export.Class, "class", "", "the objects' class `NAME` in GeoJSON, COCO and labelme files")
+	addField(cmd, cmdline.Class, func(text string) error { return cmdline.Class.Set(&f.request, text) })
 	addStyleFlags(cmd, &f.options.Style)
 }
 
@@ -83,7 +91,7 @@ func noteIdleOptions(cmd *cobra.Command, formats []pipeline.Format) {
 		outputs  string
 	}{
 		{"simplify", cmdline.Simplified, "JSON, GeoJSON, COCO and labelme files"},
-		{"class", cmdline.Classed, "GeoJSON, COCO and labelme files"},
+		{"class", cmdline.Classed, "JSON, CSV, GeoJSON, COCO and labelme files"},
 		{"scale plain", cmdline.Styled, "figures"},
 	} {
 		for flag := range strings.FieldsSeq(option.flags) {

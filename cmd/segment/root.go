@@ -24,16 +24,18 @@ outline's forward and backward medians and means.
 
 Points are x,y in pixels of the picture as a viewer shows it: x runs right, y runs
 down, and 0,0 is the centre of the top-left pixel. With no prompt, the main objects
-are outlined against the picture's rim. With no output flag, the overlay goes to
-IMAGE-STEM.overlay.png. A FILE of - is standard output.
+are outlined against the picture's rim; --all finds every object. With no output
+flag, the overlay goes to IMAGE-STEM.overlay.png. A FILE of - is standard output.
 
-IMAGE may also be a result written by --json, to redraw it, export it or find
-other centres, or a built-in photograph such as sample:coins.`,
+IMAGE may also be a result written by --json, to redraw, correct or export it or
+find other centres, or a built-in photograph such as sample:coins.`,
 		Example: `  segment demo
   segment photo.jpg --fg 300,200 --bg 40,60 --cutout object.png
   segment photo.jpg --box 120,40,480,360 --wulff randers:drift=0.5,angle=30 \
       -o overlay.png --mask mask.png --json result.json
   segment cells.tif --seeds nuclei.csv --mask labels.png --csv cells.csv
+  segment cells.tif --all --channel 2 --drop-edge --mask labels.tif --csv cells.csv
+  segment result.json --bg 210,95 --json corrected.json
   segment result.json -p 1,2,4 --geojson outline.geojson`,
 		Args: onePicture,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -88,7 +90,7 @@ func (c *outlineCommand) addFlags(cmd *cobra.Command) {
 	png := []string{".png"}
 	c.outputs = []outlineOutput{
 		{format: pipeline.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the name's ending", extensions: []string{".png", ".svg"}},
-		{format: pipeline.Mask, name: "mask", usage: "write a one-channel PNG: 0 and 255, or labels for seeds", extensions: png},
+		{format: pipeline.Mask, name: "mask", usage: "write a one-channel PNG: 0 and 255, or labels for seeds and --all", extensions: png},
 		{format: pipeline.JSON, name: "json", usage: "write the rings, centres, prompts and settings"},
 		{format: pipeline.Cutout, name: "cutout", usage: "write the object on a transparent ground, as PNG", extensions: png},
 		{format: pipeline.GeoJSON, name: "geojson", usage: "write polygons for QuPath and GIS tools"},
@@ -132,10 +134,15 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 	}
 	// The summary of one object shows its centres; that of many, only if asked.
 	summarised := !files.UsesStdout() && (len(c.found.Objects) == 1 || slices.ContainsFunc([]string{"power", "centers", "center-wulff"}, cmd.Flags().Changed))
-	if summarised || slices.ContainsFunc(formats, pipeline.Format.NeedsCenters) {
+	if summarised {
 		if c.found, err = c.found.WithCenters(cmd.Context(), pipeline.CenterOptions{}); err != nil {
 			return err
 		}
+	}
+	if c.found, err = c.found.For(cmd.Context(), formats...); err != nil {
+		return err
+	}
+	if c.found.Centers != nil {
 		c.clock.lap("centres")
 	}
 	printNotes(cmd, c.found.Notes[len(in.Notes):]...)

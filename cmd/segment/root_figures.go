@@ -43,6 +43,8 @@ func (c *outlineCommand) declareExtraFigures(cmd *cobra.Command, files *output.S
 		return nil, usagef("--sheet and --compare go together, as in --compare randers:drift=0.5 --sheet sheet.png")
 	case f.gif != "" && c.request.OutlineFile != "":
 		return nil, usagef("--gif shows the segmenting, which a finished outline skips; give the picture and its prompts")
+	case f.gif != "" && c.request.All:
+		return nil, usagef("--gif shows the solver at work on one prompt; leave out --all, or animate a film with segment track")
 	case f.sheet == "" && f.gif == "":
 		return nil, nil
 	}

@@ -4,24 +4,34 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/internal/xslices"
+	"github.com/finsler/finsler/measure"
 	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/raster"
 )
 
 // maxListed is how many objects a summary lists.
 const maxListed = 8
 
 func printSummary(w io.Writer, r *pipeline.Result, written []string) error {
-	opt := r.CenterOptions()
-	width, height := r.Picture.Image.Size()
-	fmt.Fprintf(w, "%s (%dx%d): %s\n", oneLine(r.Request.Image), width, height, countOf(len(r.Objects), "object"))
+	opt, c := r.CenterOptions(), r.Picture.Calibration
+	fmt.Fprintf(w, "%s (%s): %s\n", oneLine(r.Request.Image), describePicture(r.Picture), countOf(len(r.Objects), "object"))
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for k, o := range r.Objects[:min(len(r.Objects), maxListed)] {
-		fmt.Fprintf(table, "object %d: area %.1f px, perimeter %.1f px%s\n", o.Label, o.Area(), o.Perimeter(), describeRings(o))
+		name := strconv.Itoa(o.Label)
+		if class := r.Class(o.Label); class != "" {
+			name += " (" + oneLine(class) + ")"
+		}
+		fmt.Fprintf(table, "object %s: area %s, perimeter %s%s\n", name, describeArea(o.Area(), c), describePerimeter(o, c), describeRings(o))
 		if r.Centers != nil {
 			printCenterPairs(table, r.Centers[k], opt.Shape.Symmetric())
 		}
@@ -31,8 +41,12 @@ func printSummary(w io.Writer, r *pipeline.Result, written []string) error {
 	}
 	if more := len(r.Objects) - maxListed; more > 0 {
 		fmt.Fprintf(w, "and %d more; --csv lists them all\n", more)
+		areas := xslices.Map(r.Objects, geom.Object.Area)
+		slices.Sort(areas)
+		median := (areas[(len(areas)-1)/2] + areas[len(areas)/2]) / 2
+		fmt.Fprintf(w, "areas: least %s, median %s, greatest %s\n", describeArea(areas[0], c), describeArea(median, c), describeArea(areas[len(areas)-1], c))
 	}
-	if r.Centers != nil {
+	if len(r.Centers) > 0 {
 		line := "centres under " + opt.Shape.String()
 		if opt.Metric == pipeline.OnImage {
 			line += " and the picture's metric"
@@ -44,6 +58,46 @@ func printSummary(w io.Writer, r *pipeline.Result, written []string) error {
 	}
 	printWritten(w, written)
 	return nil
+}
+
+// describePicture gives the size, and the plane and calibration if there are any.
+func describePicture(p *imagefile.Picture) string {
+	w, h := p.Image.Size()
+	text := fmt.Sprintf("%dx%d", w, h)
+	if plane := p.Plane.String(); plane != "" {
+		text += ", " + plane
+	}
+	if c := p.Calibration; c.Known() {
+		size := fmt.Sprintf("%.4g", c.X)
+		if c.X != c.Y {
+			size += fmt.Sprintf("x%.4g", c.Y)
+		}
+		text += ", pixels of " + size + " " + c.Unit.Symbol()
+	}
+	return text
+}
+
+func describeArea(pixels float64, c raster.Calibration) string {
+	if !c.Known() {
+		return fmt.Sprintf("%.1f px", pixels)
+	}
+	return fmt.Sprintf("%.1f px (%s %s²)", pixels, fourDigits(pixels*c.X*c.Y), c.Unit.Symbol())
+}
+
+func describePerimeter(o geom.Object, c raster.Calibration) string {
+	pixels := measure.Perimeter(o, r2.Vec{})
+	if !c.Known() {
+		return fmt.Sprintf("%.1f px", pixels)
+	}
+	return fmt.Sprintf("%.1f px (%s %s)", pixels, fourDigits(measure.Perimeter(o, r2.Vec{X: c.X, Y: c.Y})), c.Unit.Symbol())
+}
+
+// fourDigits writes at least four significant digits, and large numbers in full.
+func fourDigits(v float64) string {
+	if v >= 1000 {
+		return fmt.Sprintf("%.0f", v)
+	}
+	return fmt.Sprintf("%.4g", v)
 }
 
 func describeRings(o geom.Object) (text string) {

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/pipeline"
@@ -49,10 +50,10 @@ func TestWordsReproduceAResult(t *testing.T) {
 
 	found, err := pipeline.Run(t.Context(), pipeline.Request{
 		Image: name, Shape: drift, Smooth: 0.7,
-		Box:        &r2.Box{Min: r2.Vec{X: -0.25, Y: 20}, Max: r2.Vec{X: 75, Y: 85}},
-		Foreground: [][]r2.Vec{{{X: 44 + 1.0/3, Y: 54}, {X: 40, Y: 60}}},
-		Background: [][]r2.Vec{{{X: 5, Y: 25}}},
-		Picture:    picture,
+		Box:   &r2.Box{Min: r2.Vec{X: -0.25, Y: 20}, Max: r2.Vec{X: 75, Y: 85}},
+		Marks: []contour.Mark{{Points: []r2.Vec{{X: 5, Y: 25}}, Background: true}, {Points: []r2.Vec{{X: 44 + 1.0/3, Y: 54}, {X: 40, Y: 60}}}},
+		Class: "-coin", MinArea: pipeline.Size{Value: 3},
+		Picture: picture,
 	})
 	check(err)
 	found, err = found.WithCenters(t.Context(), pipeline.CenterOptions{Shape: &kite, Powers: []float64{1.5}})

@@ -25,7 +25,6 @@ type Item struct {
 	Request pipeline.Request
 	Image   string // the picture's path from the batch's root, with slashes
 	Name    string // of its outputs: unique in the batch, with slashes, without an extension
-	Class   string // if it has its own
 	Err     error  // why its manifest row cannot be run
 
 	shapeFile string

@@ -55,8 +55,5 @@ func (k Kind) options(opt pipeline.Options) string {
 	if cmdline.Simplified(k.Format) && opt.Export.Simplify != nil {
 		text += fmt.Sprintf("simplify %g ", *opt.Export.Simplify)
 	}
-	if cmdline.Classed(k.Format) {
-		text += opt.Export.Class
-	}
 	return text
 }

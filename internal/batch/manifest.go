@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/syntax"
@@ -28,6 +29,9 @@ type row struct {
 // cell is a column's name and one value, as its flag would take it.
 type cell struct{ column, text string }
 
+// marksColumn holds marks of both kinds in order, as "fg 10,20; bg 30,40".
+const marksColumn = "marks"
+
 // corners are columns that together give a box.
 var corners = []string{"x0", "y0", "x1", "y1"}
 
@@ -37,16 +41,13 @@ func columnNamed(title string) (name string, known bool) {
 	if slices.Contains([]string{"path", "file", "filename", "file_name", "picture"}, name) {
 		name = "image"
 	}
-	_, isField := fieldNamed(name)
-	return name, isField || slices.Contains(corners, name) || slices.Contains([]string{"image", "name", "class", "page", "wulff"}, name)
-}
-
-func fieldNamed(name string) (cmdline.Field, bool) {
-	i := slices.IndexFunc(cmdline.Fields, func(f cmdline.Field) bool { return f.Name == name })
-	if i < 0 {
-		return cmdline.Field{}, false
+	if hyphened := strings.NewReplacer("_", "-", " ", "-").Replace(name); hyphened != name {
+		if _, ok := cmdline.Named(hyphened); ok {
+			name = hyphened
+		}
 	}
-	return cmdline.Fields[i], true
+	_, isField := cmdline.Named(name)
+	return name, isField || slices.Contains(corners, name) || slices.Contains([]string{"image", "name", "wulff", marksColumn}, name)
 }
 
 func readManifest(path string, base pipeline.Request) (List, error) {
@@ -122,7 +123,7 @@ func (m *manifest) resolve(path string) string {
 
 // item reads every cell even after an error, so that a bad row still names its picture.
 func (m *manifest) item(r row) (Item, error) {
-	item := Item{Request: pipeline.Request{Read: m.base.Read, Shape: m.base.Shape, Centers: m.base.Centers}}
+	item := Item{Request: pipeline.Request{Read: imagefile.Options{MaxPixels: m.base.Read.MaxPixels}, Shape: m.base.Shape, Centers: m.base.Centers}}
 	cells, first := joinCorners(r.cells)
 	for _, c := range cells {
 		if err := m.set(&item, c, r.line); err != nil && first == nil {
@@ -133,21 +134,39 @@ func (m *manifest) item(r row) (Item, error) {
 	if item.Request.Image == "" {
 		first = cmp.Or(first, errors.New("no picture is named; give its path under image"))
 	}
-	first = cmp.Or(first, cmdline.Inherit(&item.Request, m.base))
+	first = cmp.Or(first, cmdline.Inherit(&item.Request, m.base, overridden(cells)...))
 	if item.Request.OutlineFile != "" && item.Request.Centers.Shape == nil {
 		item.Request.Centers.Shape = new(item.Request.Shape) // in place of a reused result's
 	}
 	return item, cmp.Or(first, item.Request.Check())
 }
 
+// overridden names the flags that do not hold for a row with these cells.
+func overridden(cells []cell) (flags []string) {
+	for _, c := range cells {
+		flags = append(flags, c.column)
+		switch c.column {
+		case "page":
+			flags = append(flags, "slice", "frame", "project")
+		case "slice", "project":
+			flags = append(flags, "page", "slice", "project")
+		case "frame":
+			flags = append(flags, "page")
+		case "all":
+			if all, _ := syntax.ParseSwitch(c.text); !all { // a bad value is the row's error
+				flags = append(flags, "diameter")
+			}
+		}
+	}
+	return flags
+}
+
 func (m *manifest) set(item *Item, c cell, line int) (err error) {
 	switch c.column {
 	case "image":
 		item.Request.Image = c.text
-	case "class":
-		item.Class = c.text
-	case "page":
-		item.Request.Read.Page, err = syntax.ParsePage(c.text)
+	case marksColumn:
+		err = errors.New("a mark starts with fg or bg, as in fg 10,20; bg 30,40")
 	case "name":
 		item.Name, err = m.claim(c.text, line)
 	case "wulff":
@@ -158,7 +177,7 @@ func (m *manifest) set(item *Item, c cell, line int) (err error) {
 		item.Request.Shape, notes, err = cmdline.ReadShape(c.text)
 		m.Notes = append(m.Notes, slices.DeleteFunc(notes, func(n string) bool { return slices.Contains(m.Notes, n) })...)
 	default:
-		field, _ := fieldNamed(c.column)
+		field, _ := cmdline.Named(c.column)
 		err = field.Set(&item.Request, c.text)
 	}
 	return err

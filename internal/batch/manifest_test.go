@@ -75,7 +75,7 @@ func TestABadRowFailsAlone(t *testing.T) {
 		"image,name\nok.png\na.png,../a":                        "leads out of the output folder",
 		"image,name\nok.png,A\na.png,a":                         "line 2 has this name too",
 		"image,wulff\nok.png\na.png,randers:drift=2":            "line 3: wulff",
-		"image,outline,fg\nok.png\na.png,m.png,1 2":             "--fg has no effect",
+		"image,outline,seed\nok.png\na.png,m.png,1 2":           "--seed has no effect",
 		`{"image":"ok.png"}` + "\n" + `{"image":"a.png"`:        "line 2: this is not a JSON object",
 		`{"image":"ok.png"}` + "\n" + `{"fg":[[[1],[2]]]}`:      "fg cannot be",
 		`{"image":"ok.png"}` + "\n" + `{"file":"a","path":"b"}`: "two keys give the image",

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/sheet"
 	"github.com/finsler/finsler/internal/syntax"
 )
@@ -74,9 +75,8 @@ func parseHeader(header sheet.Row, ignored map[string]bool) ([]string, error) {
 	columns := make([]string, len(header.Cells))
 	for i, title := range header.Cells {
 		name, known := columnNamed(title)
-		field, _ := fieldNamed(name)
 		switch {
-		case known && !field.Repeats && slices.Contains(columns, name):
+		case known && !repeats(name) && slices.Contains(columns, name):
 			return nil, fmt.Errorf("line %d: two columns give the %s; keep one", header.Line, name)
 		case known:
 			columns[i] = name
@@ -103,20 +103,26 @@ func tableRow(r sheet.Row, columns []string) row {
 // splitCell returns the values in a cell's text. Those of a repeatable flag
 // stand between semicolons, and spaces may stand for all of a value's commas.
 func splitCell(column, text string) (cells []cell) {
-	field, isField := fieldNamed(column)
 	values := []string{text}
-	if field.Repeats {
+	if repeats(column) {
 		values = strings.Split(text, ";")
 	}
 	for _, value := range values {
-		if isField && !strings.Contains(value, ",") {
+		if mark := strings.TrimLeft(value, " -"); column == marksColumn && (mark == "" || len(mark) > 3 && slices.Contains([]string{"fg", "bg"}, strings.ToLower(mark[:2]))) {
+			if mark != "" {
+				cells = append(cells, splitCell(strings.ToLower(mark[:2]), strings.TrimLeft(mark[2:], " :="))...)
+			}
+			continue
+		}
+		field, isField := cmdline.Named(column)
+		if isField && column != cmdline.Class.Name && !strings.Contains(value, ",") {
 			listed := strings.Join(strings.Fields(value), ",")
 			if _, err := syntax.ParseStroke(listed); err == nil || listed == "" {
 				value = listed
 			}
 		}
 		// In a cell of one number, a comma can only be a decimal mark.
-		if column == "smooth" || slices.Contains(corners, column) {
+		if field.Single || slices.Contains(corners, column) {
 			value = decimalPoint(value)
 		}
 		if value != "" {
@@ -126,9 +132,14 @@ func splitCell(column, text string) (cells []cell) {
 	return cells
 }
 
+func repeats(column string) bool {
+	field, _ := cmdline.Named(column)
+	return field.Repeats || column == marksColumn
+}
+
 // decimalPoint rewrites 12,5 as 12.5. It leaves 1,250, which may be thousands, to be refused.
 func decimalPoint(number string) string {
-	if whole, fraction, ok := strings.Cut(number, ","); ok && (len(fraction) != 3 || whole == "0") {
+	if whole, fraction, ok := strings.Cut(number, ","); ok && (len(fraction)-len(strings.TrimLeft(fraction, "0123456789")) != 3 || whole == "0") {
 		return whole + "." + fraction
 	}
 	return number
@@ -145,13 +156,25 @@ func parseLines(text string, ignored map[string]bool) (rows []row) {
 	return rows
 }
 
+// keysInOrder returns the keys of a sound JSON object as they stand, since marks count in order.
+func keysInOrder(object string) (keys []string) {
+	decoder := json.NewDecoder(strings.NewReader(object))
+	for _, err := decoder.Token(); err == nil && decoder.More(); err = decoder.Decode(new(json.RawMessage)) {
+		token, _ := decoder.Token()
+		if key, ok := token.(string); ok {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
 func parseObject(line string, ignored map[string]bool) (cells []cell, err error) {
 	var object map[string]json.RawMessage
 	if json.Unmarshal([]byte(line), &object) != nil {
 		return nil, errors.New(`this is not a JSON object; write one a line, as in {"image": "a.jpg", "box": [10, 20, 90, 80]}`)
 	}
 	given := map[string]bool{}
-	for _, key := range slices.Sorted(maps.Keys(object)) {
+	for _, key := range keysInOrder(line) {
 		column, known := columnNamed(key)
 		if !known {
 			ignored[key] = true
@@ -175,11 +198,14 @@ func jsonCells(column string, raw json.RawMessage) (cells []cell, ok bool) {
 	if json.Unmarshal(raw, &text) == nil { // null too
 		return splitCell(column, text), true
 	}
+	if field, ok := cmdline.Named(column); ok && field.Kind == "" && json.Unmarshal(raw, new(bool)) == nil {
+		return []cell{{column, string(raw)}}, true
+	}
 	var list []json.RawMessage
 	if json.Unmarshal(raw, &list) == nil && len(list) == 0 {
 		return nil, true
 	}
-	if field, _ := fieldNamed(column); !field.Repeats || len(list) == 0 || list[0][0] != '[' && list[0][0] != '"' {
+	if !repeats(column) || len(list) == 0 || list[0][0] != '[' && list[0][0] != '"' {
 		list = []json.RawMessage{raw}
 	}
 	for _, element := range list {

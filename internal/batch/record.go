@@ -95,7 +95,7 @@ func (b *Batch) readRecord(item Item) (r record, err error) {
 
 // decides returns all that decides the bytes of an item's output.
 func (b *Batch) decides(item Item, key string, kind Kind) string {
-	return key + " " + kind.options(b.options(item))
+	return key + " " + kind.options(b.Options)
 }
 
 // holdsWork returns the checksum of the regular file at path. An empty one,

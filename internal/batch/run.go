@@ -72,12 +72,6 @@ func (b *Batch) paths(item Item) []string {
 	return paths
 }
 
-func (b *Batch) options(item Item) pipeline.Options {
-	opt := b.Options
-	opt.Export.Class = cmp.Or(item.Class, opt.Export.Class)
-	return opt
-}
-
 // Prepare makes the output folder, and checks that no picture's output would
 // replace an input of the list or one of tables, the files that cover the batch.
 func (b *Batch) Prepare(list List, tables ...string) error {
@@ -195,14 +189,14 @@ func (b *Batch) runItem(ctx context.Context, item *Item, budget *semaphore.Weigh
 // need estimates an item's peak memory from its header.
 func (b *Batch) need(item Item) int64 {
 	// A file that cannot be probed fails as soon as it is read.
-	w, h, _ := imagefile.Probe(item.Request.Image, item.Request.Read)
+	info, _ := imagefile.Stat(item.Request.Image, item.Request.Read)
 	perPixel := int64(bytesPerPixel)
 	for _, kind := range b.Kinds {
 		if kind.Format == pipeline.Overlay || kind.Format == pipeline.Cutout {
 			perPixel += bytesPerFigurePixel
 		}
 	}
-	return bytesPerPicture + int64(w)*int64(h)*perPixel
+	return bytesPerPicture + int64(info.Width)*int64(info.Height)*perPixel
 }
 
 // segment does the work, and writes the outputs and then the record that follows last.
@@ -215,6 +209,7 @@ func (b *Batch) segment(ctx context.Context, o *Outcome, key string, last record
 	if found, err = found.WithCenters(ctx, pipeline.CenterOptions{}); err != nil {
 		return err
 	}
+	found = found.WithMeasures()
 	for _, path := range b.paths(item) {
 		if err := makeFolder(filepath.Dir(path)); err != nil {
 			return err
@@ -223,7 +218,7 @@ func (b *Batch) segment(ctx context.Context, o *Outcome, key string, last record
 	done := record{Key: key, Outputs: map[string]written{}, Result: found.Document()}
 	maps.Copy(done.Outputs, last.Outputs) // kinds that are not wanted now are still ours
 	for _, kind := range b.Kinds {
-		opt := b.options(item)
+		opt := b.Options
 		opt.Path = b.path(item, kind)
 		sum, kept, err := b.writeOutput(ctx, opt.Path, last.Outputs[kind.Name], func(w io.Writer) error { return found.Write(ctx, w, kind.Format, opt) })
 		if err != nil {

@@ -47,7 +47,7 @@ func (b *Batch) WriteTable(w io.Writer, outcomes []Outcome, powers []float64) er
 // WriteCOCO writes every object as one COCO data set.
 func (b *Batch) WriteCOCO(w io.Writer, outcomes []Outcome) error {
 	set := export.NewCOCO(w)
-	err := b.eachResult(outcomes, func(item Item, d *result.Document) error { return set.Add(item.Image, d, b.options(item).Export) })
+	err := b.eachResult(outcomes, func(item Item, d *result.Document) error { return set.Add(item.Image, d, b.Options.Export) })
 	return cmp.Or(err, set.Close())
 }
 

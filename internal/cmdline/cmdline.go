@@ -31,21 +31,15 @@ func Words(r pipeline.Request) []string {
 			}
 		}
 	}
-	if r.Read.Page != 0 {
-		add("--page", strconv.Itoa(r.Read.Page))
-	}
 	if r.Read.MaxPixels != 0 {
 		add("--max-pixels", strconv.FormatInt(r.Read.MaxPixels, 10))
 	}
-	for _, f := range Fields {
-		add("--"+f.Name, f.values(r)...)
-	}
-	for _, m := range r.Marks {
-		flag := "--fg"
-		if m.Background {
-			flag = "--bg"
+	for _, s := range settings(r) {
+		if s.field.Kind == "" {
+			words = append(words, "--"+s.field.Name)
+		} else {
+			add("--"+s.field.Name, s.text)
 		}
-		add(flag, syntax.FormatStroke(m.Points...))
 	}
 	spec := r.Shape.String()
 	if spec != (wulff.Shape{}).String() {
@@ -79,4 +73,58 @@ func About(r pipeline.Request, note string) string {
 		}
 	}
 	return r.Image + ": " + note
+}
+
+var allFields = slices.Concat(ReadFields, Fields, []Field{Class})
+
+// Named returns the field that has this name, among them all.
+func Named(name string) (Field, bool) {
+	i := slices.IndexFunc(allFields, func(f Field) bool { return f.Name == name })
+	if i < 0 {
+		return Field{}, false
+	}
+	return allFields[i], true
+}
+
+// setting is one use of a flag.
+type setting struct {
+	field Field
+	text  string
+}
+
+// settings returns the uses of fields that make r, in order.
+func settings(r pipeline.Request) (all []setting) {
+	fg, _ := Named("fg")
+	bg, _ := Named("bg")
+	for _, stroke := range r.Foreground {
+		all = append(all, setting{fg, syntax.FormatStroke(stroke...)})
+	}
+	for _, stroke := range r.Background {
+		all = append(all, setting{bg, syntax.FormatStroke(stroke...)})
+	}
+	for _, m := range r.Marks {
+		s := setting{fg, syntax.FormatStroke(m.Points...)}
+		if m.Background {
+			s.field = bg
+		}
+		all = append(all, s)
+	}
+	for _, f := range allFields {
+		for _, text := range f.values(r) {
+			all = append(all, setting{f, text})
+		}
+	}
+	return all
+}
+
+// Inherit gives r the values that base has for any field, but for those named in except.
+func Inherit(r *pipeline.Request, base pipeline.Request, except ...string) error {
+	for _, s := range settings(base) {
+		if !slices.Contains(except, s.field.Name) {
+			if err := s.field.set(r, s.text); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

@@ -6,55 +6,108 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/raster"
 )
 
 // Field is a part of a request that is written as text: a flag of the command,
 // and a column of a batch manifest.
 type Field struct {
 	Name  string
-	Kind  string // what the value looks like
+	Kind  string // what the value looks like; a switch has none
 	Usage string
 	// Repeats tells whether each value adds to the last.
 	Repeats bool
+	// Single tells whether the value is one quantity, so that a comma in it can only be a decimal mark.
+	Single bool
 
-	set    func(r *pipeline.Request, text string) error
-	values func(r pipeline.Request) []string
+	replaces bool // whether a second value takes the place of the first
+	set      func(r *pipeline.Request, text string) error
+	values   func(r pipeline.Request) []string
 }
 
 // Set gives r one value of the field.
 func (f Field) Set(r *pipeline.Request, text string) error {
-	if !f.Repeats && len(f.values(*r)) > 0 {
+	if !f.Repeats && !f.replaces && len(f.values(*r)) > 0 {
 		return errors.New("it takes one value; give it once")
 	}
 	return f.set(r, text)
 }
 
-// Fields are the prompts, and the setting that only segmenting uses.
+// Fields are the prompts, and the settings that choose objects and outlines.
 var Fields = []Field{
-	strokesField("fg", "a click on the object, or a stroke x,y,x,y,...; repeatable", func(r *pipeline.Request) *[][]r2.Vec { return &r.Foreground }),
-	strokesField("bg", "a click or stroke off the object; repeatable", func(r *pipeline.Request) *[][]r2.Vec { return &r.Background }),
+	markField("fg", "a click on the object, or a stroke x,y,x,y,...; repeatable", false),
+	markField("bg", "a click or stroke off the object; --fg and --bg count in the order given", true),
 	fileField("scribbles", "painted strokes: green is object, red is not (or values 1 and 2)", func(r *pipeline.Request) *string { return &r.ScribblesFile }),
 	{Name: "box", Kind: "x0,y0,x1,y1", Usage: "the object lies in this box, corners included", set: setBox, values: boxValues},
 	pointsField("through", "a point on the boundary; give three or more, in order", func(r *pipeline.Request) *[]r2.Vec { return &r.Through }),
-	{Name: "init", Kind: "FILE", Usage: "a rough outline to pull onto the boundary: point file, result, mask, or x,y,x,y,...", set: setInit, values: initValues},
+	{Name: "init", Kind: "FILE", Usage: "a rough outline to pull onto the boundary: a file as for --outline, or x,y,x,y,...", set: setInit, values: initValues},
 	pointsField("seed", "a click in one of several objects; the k-th gets label k", func(r *pipeline.Request) *[]r2.Vec { return &r.Seeds }),
 	fileField("seeds", "a point file of seeds, which follow any --seed", func(r *pipeline.Request) *string { return &r.SeedsFile }),
-	fileField("outline", "take this outline as it is, without segmenting: point file, result or mask", func(r *pipeline.Request) *string { return &r.OutlineFile }),
-	{Name: "smooth", Kind: "S", Usage: "the weight of the boundary against the data (default 1)", set: setSmooth, values: smoothValues},
+	fileField("outline", "take these outlines as they are, for --fg and --bg to correct: points, result, mask, labelme, COCO, GeoJSON or ROI", func(r *pipeline.Request) *string { return &r.OutlineFile }),
+	switchField("all", "find every object in the picture or in --box, with touching ones apart", func(r *pipeline.Request) *bool { return &r.All }),
+	sizeField("diameter", "D", "a hint for --all at the objects' size, in pixels or as 8um (default estimated)", func(r *pipeline.Request) *pipeline.Size { return &r.Diameter }),
+	sizeField("min-area", areaKind, "leave out smaller objects, in pixels or as 20um2", func(r *pipeline.Request) *pipeline.Size { return &r.MinArea }),
+	sizeField("max-area", areaKind, "leave out larger objects", func(r *pipeline.Request) *pipeline.Size { return &r.MaxArea }),
+	switchField("drop-edge", "leave out objects that the picture's edge cuts", func(r *pipeline.Request) *bool { return &r.DropEdge }),
+	{Name: "smooth", Kind: "S", Single: true, Usage: "the weight of the boundary against the data (default 1)", set: setSmooth, values: smoothValues},
 }
 
-func strokesField(name, usage string, of func(*pipeline.Request) *[][]r2.Vec) Field {
+// markField has no values of its own: settings lists the marks of both kinds, in order.
+func markField(name, usage string, background bool) Field {
 	return Field{Name: name, Kind: "x,y", Usage: usage, Repeats: true,
 		set: func(r *pipeline.Request, text string) error {
 			stroke, err := syntax.ParseStroke(text)
-			*of(r) = append(*of(r), stroke)
+			r.Marks = append(r.Marks, contour.Mark{Points: stroke, Background: background})
+			return err
+		},
+		values: func(pipeline.Request) []string { return nil },
+	}
+}
+
+// on is the value of a switch that is given.
+const on = "true"
+
+func switchField(name, usage string, of func(*pipeline.Request) *bool) Field {
+	return Field{Name: name, Usage: usage, replaces: true,
+		set: func(r *pipeline.Request, text string) (err error) {
+			*of(r), err = syntax.ParseSwitch(text)
 			return err
 		},
 		values: func(r pipeline.Request) []string {
-			return xslices.Map(*of(&r), func(stroke []r2.Vec) string { return syntax.FormatStroke(stroke...) })
+			if *of(&r) {
+				return []string{on}
+			}
+			return nil
+		},
+	}
+}
+
+const areaKind = "AREA"
+
+func sizeField(name, kind, usage string, of func(*pipeline.Request) *pipeline.Size) Field {
+	parse, squared := syntax.ParseLength, ""
+	if kind == areaKind {
+		parse, squared = syntax.ParseArea, "2"
+	}
+	return Field{Name: name, Kind: kind, Usage: usage, Single: true,
+		set: func(r *pipeline.Request, text string) (err error) {
+			size := of(r)
+			size.Value, size.Unit, err = parse(text)
+			return err
+		},
+		values: func(r pipeline.Request) []string {
+			switch size := *of(&r); {
+			case size == pipeline.Size{}:
+				return nil
+			case size.Unit == raster.Pixel:
+				return []string{syntax.FormatNumbers(size.Value)}
+			default:
+				return []string{syntax.FormatNumbers(size.Value) + size.Unit.String() + squared}
+			}
 		},
 	}
 }
@@ -127,21 +180,6 @@ func smoothValues(r pipeline.Request) []string {
 		return nil
 	}
 	return []string{syntax.FormatNumbers(r.Smooth)}
-}
-
-// Inherit gives r those of base's Fields that it lacks.
-func Inherit(r *pipeline.Request, base pipeline.Request) error {
-	for _, f := range Fields {
-		if len(f.values(*r)) > 0 {
-			continue
-		}
-		for _, text := range f.values(base) {
-			if err := f.set(r, text); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
 
 // ParseMetric reads the value of --centers.

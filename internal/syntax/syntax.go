@@ -9,8 +9,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/raster"
 )
 
 // maxCoordinate is beyond any picture, and keeps squares and integer
@@ -122,15 +125,6 @@ func ParsePositive(text string) (float64, error) {
 	return n[0], nil
 }
 
-// ParsePage reads a page number.
-func ParsePage(text string) (int, error) {
-	page, err := strconv.Atoi(text)
-	if err != nil || page < 1 {
-		return 0, errors.New("pages count from 1; write a whole number")
-	}
-	return page, nil
-}
-
 // Quote returns word as a POSIX shell must be given it to keep it one literal word.
 func Quote(word string) string {
 	special := func(r rune) bool {
@@ -141,4 +135,57 @@ func Quote(word string) string {
 		return word
 	}
 	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}
+
+// ParseSwitch reads yes or no, as scripts and spreadsheets write them.
+func ParseSwitch(text string) (bool, error) {
+	switch strings.ToLower(strings.TrimSpace(text)) {
+	case "true", "yes", "y", "1", "1.0":
+		return true, nil
+	case "false", "no", "n", "0", "0.0":
+		return false, nil
+	}
+	return false, errors.New("write true or false")
+}
+
+// ParseLength reads a length above 0, such as 30 (pixels) or 8um.
+func ParseLength(text string) (float64, raster.Unit, error) {
+	value, unit, ok := parseQuantity(text)
+	if !ok || value == 0 {
+		return 0, 0, errors.New("write a length above 0, as in 30 for pixels, or 8um")
+	}
+	return value, unit, nil
+}
+
+// ParseArea reads an area, such as 50 (pixels) or 20um2.
+func ParseArea(text string) (float64, raster.Unit, error) {
+	side, squared := strings.TrimSpace(text), false
+	for _, power := range []string{"^2", "²", "2"} {
+		if rest, ok := strings.CutSuffix(side, power); ok && strings.TrimRightFunc(rest, unicode.IsLetter) != rest && !strings.HasSuffix(strings.ToLower(rest), "e") {
+			side, squared = rest, true
+			break
+		}
+	}
+	value, unit, ok := parseQuantity(side)
+	if !ok || unit != raster.Pixel && !squared {
+		return 0, 0, errors.New("write an area, as in 50 for pixels, or 20um2")
+	}
+	return value, unit, nil
+}
+
+// parseQuantity reads a number that is not negative, and any unit of length after it.
+func parseQuantity(text string) (value float64, unit raster.Unit, ok bool) {
+	text = strings.TrimSpace(text)
+	number := strings.TrimRightFunc(text, unicode.IsLetter)
+	n, err := parseNumbers(number)
+	if err == nil && number != text {
+		unit, err = raster.ParseUnit(text[len(number):])
+	}
+	if err != nil || len(n) != 1 || n[0] < 0 {
+		return 0, 0, false
+	}
+	if n[0] == 0 {
+		return 0, raster.Pixel, true
+	}
+	return n[0], unit, true
 }
