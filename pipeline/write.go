@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"maps"
 	"path/filepath"
@@ -15,45 +14,13 @@ import (
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/internal/folder"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/internal/pngwrite"
 	"github.com/finsler/finsler/internal/syntax"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
 )
-
-// Format is a kind of output.
-type Format int
-
-// The outputs of a result.
-const (
-	Overlay Format = iota
-	OverlaySVG
-	Mask
-	JSON
-	Cutout
-	GeoJSON
-	COCO
-	Labelme
-	CSV
-)
-
-var formatNames = [...]string{
-	Overlay: "overlay", OverlaySVG: "SVG overlay", Mask: "mask", JSON: "JSON", Cutout: "cut-out",
-	GeoJSON: "GeoJSON", COCO: "COCO", Labelme: "labelme", CSV: "CSV",
-}
-
-func (f Format) String() string {
-	if f < 0 || int(f) >= len(formatNames) {
-		return fmt.Sprintf("Format(%d)", int(f))
-	}
-	return formatNames[f]
-}
-
-func (f Format) needsMeasures() bool { return f == JSON || f == GeoJSON || f == CSV }
-
-func (f Format) needsCenters() bool {
-	return f == Overlay || f == OverlaySVG || f == JSON || f == GeoJSON || f == CSV
-}
 
 // Options shape the outputs, without changing the result.
 type Options struct {
@@ -76,7 +43,7 @@ func (r *Result) For(ctx context.Context, formats ...Format) (*Result, error) {
 	return r, nil
 }
 
-// Files gives the path of each output to save.
+// Files gives the path of each output to save. Its extension picks the variant, as in [Format.Named].
 type Files map[Format]string
 
 // Save writes the files. Each appears whole or not at all, none is replaced
@@ -94,7 +61,7 @@ func (r *Result) Save(ctx context.Context, files Files, opt Options) (err error)
 		if own.Path = files[format]; own.Path == "" {
 			return badRequest("the %v output has no path", format)
 		}
-		set.Add(format.String(), own.Path, func(w io.Writer) error { return r.Write(ctx, w, format, own) })
+		set.Add(format.String(), own.Path, func(w io.Writer) error { return r.Write(ctx, w, format.Named(own.Path), own) })
 	}
 	return set.Write(ctx)
 }
@@ -109,9 +76,16 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 		return r.writeOverlay(w, format, opt.Style)
 	case Mask:
 		if r.labelled() {
-			return export.Labels(w, r.Mask())
+			return export.LabelsPNG(w, r.Mask(), r.image())
 		}
-		return export.Mask(w, r.Mask())
+		return export.MaskPNG(w, r.Mask(), r.image())
+	case MaskTIFF:
+		return r.writeTIFF(w)
+	case ROISet:
+		set := export.NewROISet(w)
+		return cmp.Or(set.Add(r.Document(), opt.Export), set.Close())
+	case ROI:
+		return export.ROI(w, r.Document(), opt.Export)
 	case JSON:
 		d := r.Document()
 		if tolerance := opt.Export.Simplify; tolerance != nil && *tolerance > 0 {
@@ -120,7 +94,7 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 		return result.Encode(w, d)
 	case Cutout:
 		width, height := r.Picture.Image.Size()
-		return export.Picture(w, r.Picture.Cutout(geom.Coverage(r.Objects, width, height)))
+		return export.Cutout(w, r.Picture.Cutout(geom.Coverage(r.Objects, width, height)), r.Picture.Profile, r.image())
 	case GeoJSON:
 		return export.GeoJSON(w, r.Document(), opt.Export)
 	case COCO:
@@ -130,7 +104,9 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 		return r.writeLabelme(w, opt)
 	case CSV:
 		d := r.Document()
-		table := export.NewTable(w, d.Settings.Powers)
+		var columns export.Columns
+		columns.Include(d)
+		table := columns.Table(w)
 		return cmp.Or(table.Add(r.name(), syntax.Stem(r.name()), d), table.Close())
 	}
 	return badRequest("there is no format %d", format)
@@ -155,6 +131,15 @@ func (r *Result) writeOverlay(w io.Writer, format Format, style render.Style) er
 	return figure.PNG(w)
 }
 
+func (r *Result) writeTIFF(w io.Writer) error {
+	mask := r.Mask()
+	if !r.labelled() { // 0 and 255, which ImageJ takes for a binary image
+		mask = &raster.Labels{W: mask.W, H: mask.H, Pix: xslices.Map(mask.Pix, func(label uint16) uint16 { return label * 255 })}
+	}
+	stack := export.NewLabelStack(w, export.Stack{Width: mask.W, Height: mask.H, Slices: 1, Frames: 1, Calibration: r.Picture.Calibration, Plane: r.Picture.Plane})
+	return cmp.Or(stack.Add(mask), stack.Close())
+}
+
 // writeLabelme embeds a picture that labelme could not open by its path, or would not show as we do.
 func (r *Result) writeLabelme(w io.Writer, opt Options) error {
 	path, onDisk := filepath.Base(r.name()), r.Request.Picture == nil && folder.IsFile(r.Request.Image)
@@ -165,7 +150,7 @@ func (r *Result) writeLabelme(w io.Writer, opt Options) error {
 		return export.Labelme(w, r.Document(), path, nil, opt.Export)
 	}
 	var png bytes.Buffer
-	if err := export.Picture(&png, r.Picture.Image.NRGBA()); err != nil {
+	if err := pngwrite.Picture(&png, r.Picture.Image.NRGBA()); err != nil {
 		return err
 	}
 	return export.Labelme(w, r.Document(), path, png.Bytes(), opt.Export)

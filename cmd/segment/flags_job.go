@@ -90,8 +90,8 @@ func noteIdleOptions(cmd *cobra.Command, formats []pipeline.Format) {
 		heededBy func(pipeline.Format) bool
 		outputs  string
 	}{
-		{"simplify", cmdline.Simplified, "JSON, GeoJSON, COCO and labelme files"},
-		{"class", cmdline.Classed, "JSON, CSV, GeoJSON, COCO and labelme files"},
+		{"simplify", cmdline.Simplified, "JSON, GeoJSON, COCO, labelme and ROI files"},
+		{"class", cmdline.Classed, "figures, tables and files of polygons"},
 		{"scale plain", cmdline.Styled, "figures"},
 	} {
 		for flag := range strings.FieldsSeq(option.flags) {

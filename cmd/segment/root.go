@@ -90,12 +90,13 @@ func (c *outlineCommand) addFlags(cmd *cobra.Command) {
 	png := []string{".png"}
 	c.outputs = []outlineOutput{
 		{format: pipeline.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the name's ending", extensions: []string{".png", ".svg"}},
-		{format: pipeline.Mask, name: "mask", usage: "write a one-channel PNG: 0 and 255, or labels for seeds and --all", extensions: png},
+		{format: pipeline.Mask, name: "mask", usage: "write a PNG or TIFF of 0 and 255, or of labels for seeds and --all", extensions: []string{".png", ".tif", ".tiff"}},
 		{format: pipeline.JSON, name: "json", usage: "write the rings, centres, prompts and settings"},
 		{format: pipeline.Cutout, name: "cutout", usage: "write the object on a transparent ground, as PNG", extensions: png},
 		{format: pipeline.GeoJSON, name: "geojson", usage: "write polygons for QuPath and GIS tools"},
 		{format: pipeline.COCO, name: "coco", usage: "write a COCO data set of this picture"},
 		{format: pipeline.Labelme, name: "labelme", usage: "write polygons to edit in labelme"},
+		{format: pipeline.ROISet, name: "roi", usage: "write ImageJ ROIs, as RoiSet.zip or a single FILE.roi", extensions: []string{".zip", ".roi"}},
 		{format: pipeline.CSV, name: "csv", usage: "write measurements and centres, one row an object"},
 	}
 	for i := range c.outputs {
@@ -193,10 +194,9 @@ func (c *outlineCommand) prepare(cmd *cobra.Command, files *output.Set) (formats
 func (c *outlineCommand) declare(cmd *cobra.Command, files *output.Set, o outlineOutput) pipeline.Format {
 	flag, opt := "--"+o.name, c.options
 	if opt.Path = o.path; o.format == pipeline.Overlay {
-		if flag = "-o"; syntax.IsSVG(o.path) {
-			o.format = pipeline.OverlaySVG
-		}
+		flag = "-o"
 	}
+	o.format = o.format.Named(o.path)
 	add := files.Add
 	if cmdline.Binary(o.format) {
 		add = files.AddBinary

@@ -24,6 +24,8 @@ var kinds = []Kind{
 	{"cutout", pipeline.Cutout, "cutouts", ".png"},
 	{"geojson", pipeline.GeoJSON, "geojson", ".geojson"},
 	{"labelme", pipeline.Labelme, "labelme", ".json"},
+	{"tiff", pipeline.MaskTIFF, "labels", ".tif"},
+	{"roi", pipeline.ROISet, "rois", ".zip"},
 }
 
 // KindNames lists every kind, for help and messages.

@@ -16,6 +16,7 @@ import (
 
 	"github.com/finsler/finsler/export"
 	"github.com/finsler/finsler/internal/output"
+	"github.com/finsler/finsler/internal/sheet"
 	"github.com/finsler/finsler/result"
 )
 
@@ -39,8 +40,17 @@ func (b *Batch) eachResult(outcomes []Outcome, use func(Item, *result.Document) 
 
 // WriteTable writes the measurements of every object, whose centres have these powers.
 func (b *Batch) WriteTable(w io.Writer, outcomes []Outcome, powers []float64) error {
-	table := export.NewTable(w, powers)
-	err := b.eachResult(outcomes, func(item Item, d *result.Document) error { return table.Add(item.Image, item.Name, d) })
+	var columns export.Columns
+	columns.Include(&result.Document{Settings: result.Settings{Powers: powers}}) // for a batch with no success
+	err := b.eachResult(outcomes, func(_ Item, d *result.Document) error {
+		columns.Include(d)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	table := columns.Table(w)
+	err = b.eachResult(outcomes, func(item Item, d *result.Document) error { return table.Add(item.Image, item.Name, d) })
 	return cmp.Or(err, table.Close())
 }
 
@@ -56,7 +66,7 @@ func WriteFailures(w io.Writer, outcomes []Outcome) error {
 	rows := [][]string{{"image", "error"}}
 	for _, o := range outcomes {
 		if o.Err != nil {
-			rows = append(rows, []string{export.TextCell(o.Item.Image), export.TextCell(o.Err.Error())})
+			rows = append(rows, []string{sheet.TextCell(o.Item.Image), sheet.TextCell(o.Err.Error())})
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
@@ -67,7 +77,7 @@ func (b *Batch) WriteCounts(w io.Writer, outcomes []Outcome) error {
 	rows := [][]string{{"image", "name", "count"}}
 	for _, o := range outcomes {
 		if o.Err == nil {
-			rows = append(rows, []string{export.TextCell(o.Item.Image), export.TextCell(o.Item.Name), strconv.Itoa(o.Objects)})
+			rows = append(rows, []string{sheet.TextCell(o.Item.Image), sheet.TextCell(o.Item.Name), strconv.Itoa(o.Objects)})
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
