@@ -18,6 +18,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/radixheap"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -64,7 +65,7 @@ var ErrUnreachable = errors.New("unreachable")
 // for use. A Solver serves one goroutine at a time.
 type Solver struct {
 	field Field
-	queue queue
+	queue radixheap.Queue
 }
 
 // Solve finds the distance from the sources with a new Solver.
@@ -94,6 +95,21 @@ func (s *Solver) Solve(ctx context.Context, m Metric, sources []Source, opt Opti
 		return nil, err
 	}
 	return f, nil
+}
+
+// Check returns the error that Solve would give for this input, without solving.
+func (m Metric) Check(sources []Source, opt Options) error {
+	if err := m.checkSizes(); err != nil {
+		return err
+	}
+	if err := m.checkRequest(sources, opt); err != nil {
+		return err
+	}
+	f := Field{extent: extent{m.Cost.W, m.Cost.H}}
+	if found := f.scan(m); found.fault < maxPixels {
+		return m.faultAt(f.pixelAt(found.fault))
+	}
+	return nil
 }
 
 func (m Metric) checkSizes() error {

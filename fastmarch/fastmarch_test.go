@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
@@ -137,31 +136,6 @@ func TestThreadsDoNotChangeTheResult(t *testing.T) {
 	runtime.GOMAXPROCS(5)
 	if shared := solve(t, m, from(vec(100, 100)), Options{}); !slices.Equal(alone.nodes, shared.nodes) {
 		t.Error("the results differ")
-	}
-}
-
-func TestQueueServesInOrderAtAnyContrast(t *testing.T) {
-	const width = 0.5
-	rng, nodes := rand.New(rand.NewPCG(1, 1)), make([]node, 20000)
-	var q queue
-	q.reset(width, 0)
-	q.push(0, 0)
-	pushed, served, last := 1, 0, 0.0
-	for batch := q.pop(nodes); batch != nil; batch = q.pop(nodes) {
-		for _, index := range batch {
-			u := nodes[index].u
-			if u < last-width {
-				t.Fatalf("%g was served after %g", u, last)
-			}
-			served, last = served+1, max(last, u)
-			for k := 0; k < 2 && pushed < len(nodes); k, pushed = k+1, pushed+1 {
-				nodes[pushed].u = u + math.Pow(10, 30*math.Pow(rng.Float64(), 4)-1)
-				q.push(int32(pushed), nodes[pushed].u)
-			}
-		}
-	}
-	if served != len(nodes) {
-		t.Errorf("%d of %d entries were served", served, len(nodes))
 	}
 }
 

@@ -12,6 +12,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/gridray"
 )
 
 // Geodesic returns the shortest path between p and its nearest source, in the
@@ -143,9 +145,9 @@ func (t *trace) open(p, q r2.Vec) bool {
 	}
 	home := t.pixelOf(p)
 	here := &t.nodes[home.index]
-	for part := range pieces(p, q, home.x, home.y) {
-		n := &t.nodes[part.y*t.w+part.x]
-		if n.cost > avoidRatio*here.cost && n.u > here.u || part.cornered && t.squeezeInto(part) > float64(here.cost) {
+	for part := range gridray.Pieces(p, q, home.x, home.y) {
+		n := &t.nodes[part.Y*t.w+part.X]
+		if n.cost > avoidRatio*here.cost && n.u > here.u || part.Cornered && t.squeezeInto(part) > float64(here.cost) {
 			return false
 		}
 	}
@@ -156,11 +158,11 @@ func (t *trace) open(p, q r2.Vec) bool {
 // except at its ends, which a caller may have put nearer.
 func (t *trace) clear(a, b r2.Vec) bool {
 	start := t.pixelOf(a)
-	for part := range pieces(a, b, start.x, start.y) {
-		if !t.holds(part.x, part.y) || isWall(t.nodes[part.y*t.w+part.x].cost) {
+	for part := range gridray.Pieces(a, b, start.x, start.y) {
+		if !t.holds(part.X, part.Y) || isWall(t.nodes[part.Y*t.w+part.X].cost) {
 			return false
 		}
-		if entry := mix(a, b, part.begin); part.begin > 0 && t.nudge(entry) != entry {
+		if entry := mix(a, b, part.Begin); part.Begin > 0 && t.nudge(entry) != entry {
 			return false
 		}
 	}
@@ -241,8 +243,8 @@ func (t *trace) hop() bool {
 func (t *trace) skirtTo(b r2.Vec) {
 	a := t.last()
 	start := t.pixelOf(a)
-	for part := range pieces(a, b, start.x, start.y) {
-		if corner := mix(a, b, part.begin); part.cornered && t.nudge(corner) != corner {
+	for part := range gridray.Pieces(a, b, start.x, start.y) {
+		if corner := mix(a, b, part.Begin); part.Cornered && t.nudge(corner) != corner {
 			t.lineTo(t.nudge(corner), stride)
 		}
 	}

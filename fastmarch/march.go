@@ -10,21 +10,23 @@ import (
 	"context"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/radixheap"
 )
 
 // march is a solve in progress.
 type march struct {
 	*Field
-	queue *queue
+	queue *radixheap.Queue
 	// awaiting counts the nodes that targets still need; it is -1 without targets.
 	awaiting int
 	// rayPixelsLeft is what is left of the budget for looking at far sources.
 	rayPixelsLeft int
 	// coneRadius is how far from its source, in pixels, the cone is factored out.
 	coneRadius float64
-	readings   [chunkWords]reading
+	readings   [radixheap.MaxBatch]reading
 	// ahead lists the nodes, still out of the cache, that the next ones will read.
-	ahead     [2 * chunkWords]int32
+	ahead     [2 * radixheap.MaxBatch]int32
 	unsettled int
 }
 
@@ -62,7 +64,7 @@ func (m *march) resetQueue() {
 		// costs no memory, but outgrowing it would.
 		entries += 2 * len(m.nodes)
 	}
-	m.queue.reset(bucketShare*m.gap*m.minCost, entries)
+	m.queue.Reset(bucketShare*m.gap*m.minCost, entries)
 }
 
 // seed offers straight rays to the nodes around a source.
@@ -88,14 +90,14 @@ func (m *march) offerRay(label int32, p pixel, length float64) {
 	if u := m.sources[label].start + length; u < n.u {
 		n.u, n.via, n.flags = u, inCone, n.flags|direct
 		m.setLabel(p.index, label)
-		m.queue.push(int32(p.index), u)
+		m.queue.Push(int32(p.index), u)
 	}
 }
 
 func (m *march) advance(ctx context.Context) error {
 	const batchesPerCheck = 256
 	for batches := 0; m.awaiting != 0; batches++ {
-		batch := m.queue.pop(m.nodes)
+		batch := m.queue.Pop(m.tentative)
 		if batch == nil && !m.resume() {
 			break
 		}
@@ -115,6 +117,11 @@ func (m *march) advance(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func (m *march) tentative(index int32) (u float64, open bool) {
+	n := &m.nodes[index]
+	return n.u, n.flags&settled == 0
 }
 
 // prefetchAround asks for the rows that a batch will read, so that the cache misses overlap.
@@ -231,8 +238,8 @@ func (m *march) offer(p pixel, first int) {
 // accept records an offer that beats a node's best.
 func (m *march) accept(index int, u float64, via route) {
 	n := &m.nodes[index]
-	if m.queue.key(u) != m.queue.key(n.u) {
-		m.queue.push(int32(index), u)
+	if m.queue.Key(u) != m.queue.Key(n.u) {
+		m.queue.Push(int32(index), u)
 	}
 	n.u, n.via, n.flags = u, via, n.flags&^direct
 }

@@ -165,11 +165,11 @@ func (m *march) commit(r *reading) bool {
 	offers := [2]float64{u + (u - r.arrival[0]) + r.onward[0], u + (u - r.arrival[1]) + r.onward[1]}
 	if to := n.beside(f.offset[0]); offers[0]+r.cost*f.slack < to.u && to.flags&(settled|direct) == 0 {
 		to.u, to.via = offers[0], f.route[0]|n.via&inCone
-		m.queue.push(int32(r.index+f.offset[0]), offers[0])
+		m.queue.Push(int32(r.index+f.offset[0]), offers[0])
 	}
 	if to := n.beside(f.offset[1]); offers[1]+r.cost*f.slack < to.u && to.flags&(settled|direct) == 0 {
 		to.u, to.via = offers[1], f.route[1]|n.via&inCone
-		m.queue.push(int32(r.index+f.offset[1]), offers[1])
+		m.queue.Push(int32(r.index+f.offset[1]), offers[1])
 	}
 	return true
 }

@@ -8,55 +8,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/gridray"
 )
-
-// piece is the part of a ray in one pixel, from begin to end as shares of the ray.
-type piece struct {
-	x, y       int
-	begin, end float64
-	// cornered says that the ray came in through a corner, by the move fromX, fromY.
-	cornered     bool
-	fromX, fromY int
-}
-
-// pieces yields the pixels under the ray from a, which is in pixel (x,y), to b.
-func pieces(a, b r2.Vec, x, y int) func(yield func(piece) bool) {
-	return func(yield func(piece) bool) {
-		const tie = 1e-11
-		stepX, nextX, perX := gridLines(a.X, b.X, x)
-		stepY, nextY, perY := gridLines(a.Y, b.Y, y)
-		p := piece{x: x, y: y, fromX: stepX, fromY: stepY}
-		for {
-			p.end = lesser(nextX, nextY)
-			if p.end > 1-tie {
-				p.end = 1
-			}
-			if !yield(p) || p.end == 1 {
-				return
-			}
-			crossX, crossY := nextX <= p.end+tie, nextY <= p.end+tie
-			if crossX {
-				p.x, nextX = p.x+stepX, nextX+perX
-			}
-			if crossY {
-				p.y, nextY = p.y+stepY, nextY+perY
-			}
-			p.begin, p.cornered = p.end, crossX && crossY
-		}
-	}
-}
-
-// gridLines describes where a coordinate, going from a in pixel n to b, crosses
-// the edges of pixels: its direction, the first crossing, and their spacing.
-func gridLines(a, b float64, n int) (direction int, first, spacing float64) {
-	switch {
-	case b > a:
-		return 1, (float64(n) + 0.5 - a) / (b - a), 1 / (b - a)
-	case b < a:
-		return -1, (a - float64(n) + 0.5) / (a - b), 1 / (a - b)
-	}
-	return 0, inf, inf
-}
 
 // squeeze is the extra cost of passing through a corner between two costlier
 // pixels. Without it a diagonal line one pixel thick would be free to cross.
@@ -109,20 +63,20 @@ func (f *Field) ray(a, b r2.Vec) float64 {
 	v := r2.Sub(b, a)
 	length, total := f.shape.F(v), 0.0
 	start := f.pixelOf(a)
-	old := piece{x: start.x, y: start.y}
+	old := gridray.Piece{X: start.x, Y: start.y}
 	older := old
-	for p := range pieces(a, b, start.x, start.y) {
-		here := f.pixel(p.x, p.y)
-		if !f.holds(p.x, p.y) || isWall(f.nodes[here.index].cost) {
+	for p := range gridray.Pieces(a, b, start.x, start.y) {
+		here := f.pixel(p.X, p.Y)
+		if !f.holds(p.X, p.Y) || isWall(f.nodes[here.index].cost) {
 			return inf
 		}
-		cost := f.costNear(here, mix(a, b, (p.begin+p.end)/2))
-		total += cost * (p.end - p.begin) * (length - r2.Dot(f.driftAt(here.index), v))
+		cost := f.costNear(here, mix(a, b, (p.Begin+p.End)/2))
+		total += cost * (p.End - p.Begin) * (length - r2.Dot(f.driftAt(here.index), v))
 		// Clipping one of two costly pixels at a corner is no cheaper than passing between them.
-		if p.cornered || !old.cornered && p.x != older.x && p.y != older.y {
+		if p.Cornered || !old.Cornered && p.X != older.X && p.Y != older.Y {
 			unpaid := 1 / (2 * max(math.Abs(v.X), math.Abs(v.Y)))
-			if !p.cornered {
-				unpaid -= old.end - old.begin
+			if !p.Cornered {
+				unpaid -= old.End - old.Begin
 			}
 			if unpaid > 0 {
 				total += f.squeezeInto(p) * length * unpaid
@@ -133,9 +87,9 @@ func (f *Field) ray(a, b r2.Vec) float64 {
 	return greater(total, 0) // F of a tiny vector can round below zero
 }
 
-func (f *Field) squeezeInto(p piece) float64 {
+func (f *Field) squeezeInto(p gridray.Piece) float64 {
 	cost := func(x, y int) float32 { return f.nodes[y*f.w+x].cost }
-	return squeeze(cost(p.x-p.fromX, p.y-p.fromY), cost(p.x, p.y), cost(p.x-p.fromX, p.y), cost(p.x, p.y-p.fromY))
+	return squeeze(cost(p.X-p.FromX, p.Y-p.FromY), cost(p.X, p.Y), cost(p.X-p.FromX, p.Y), cost(p.X, p.Y-p.FromY))
 }
 
 // costNear returns the cost at a point p of a pixel. The pixel's slope is
@@ -167,8 +121,8 @@ func (f *Field) inView(s *source, p r2.Vec) bool {
 	if f.uniform {
 		return true
 	}
-	for part := range pieces(s.at, p, s.pixel.x, s.pixel.y) {
-		if !f.holds(part.x, part.y) || !f.sameMetric(part.y*f.w+part.x, s.pixel.index) || part.cornered && f.squeezeInto(part) > 0 {
+	for part := range gridray.Pieces(s.at, p, s.pixel.x, s.pixel.y) {
+		if !f.holds(part.X, part.Y) || !f.sameMetric(part.Y*f.w+part.X, s.pixel.index) || part.Cornered && f.squeezeInto(part) > 0 {
 			return false
 		}
 	}

@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/internal/gridray"
 	"github.com/finsler/finsler/wulff"
 )
 
@@ -116,13 +117,13 @@ func (s *stencil) addStep(dx, dy int) *step {
 	e := &step{dx: dx, dy: dy, offset: dy*s.size.w + dx, v: r2.Vec{X: float64(dx), Y: float64(dy)}, route: route(2 * len(s.steps))}
 	e.length, e.bend = s.shape.F(e.v), min(smoothBend*r2.Norm2(e.v), jumpShare)
 	e.norm = math.Sqrt(r2.Dot(s.form.times(e.v), e.v))
-	for piece := range pieces(r2.Vec{}, e.v, 0, 0) {
-		offset := piece.y*s.size.w + piece.x
-		if piece.cornered {
-			before := offset - piece.fromY*s.size.w - piece.fromX
-			e.cornered, e.corner = true, [4]int{before, offset, before + piece.fromX, offset - piece.fromX}
+	for piece := range gridray.Pieces(r2.Vec{}, e.v, 0, 0) {
+		offset := piece.Y*s.size.w + piece.X
+		if piece.Cornered {
+			before := offset - piece.FromY*s.size.w - piece.FromX
+			e.cornered, e.corner = true, [4]int{before, offset, before + piece.FromX, offset - piece.FromX}
 		}
-		e.between = append(e.between, crossing{offset, piece.end - piece.begin})
+		e.between = append(e.between, crossing{offset, piece.End - piece.Begin})
 	}
 	e.endShare = e.between[0].share
 	e.between = e.between[1 : len(e.between)-1]

@@ -38,8 +38,8 @@ func sum(costs []float64) (total float64) {
 	return total
 }
 
-// noDearer allows for rounding, so that ties go to the straighter path.
-func noDearer(cost, than float64) bool { return cost <= than*(1+1e-9) }
+// noCostlier allows for rounding, so that ties go to the straighter path.
+func noCostlier(cost, than float64) bool { return cost <= than*(1+1e-9) }
 
 // shortcut puts a run of points on the line between its ends, if that is no
 // costlier. A polygon travels as fast along the two corners of a side as along any
@@ -50,13 +50,13 @@ func (t *trace) shortcut(points []r2.Vec, costs []float64) {
 	if legs, ok := t.legs(r2.Sub(b, a)); ok && len(costs) > 2 {
 		for _, leg := range legs {
 			if e := r2.Add(a, leg); t.covers(e) && t.nudge(e) == e {
-				if cost := t.openRay(a, e) + t.openRay(e, b); !noDearer(least, cost) {
+				if cost := t.openRay(a, e) + t.openRay(e, b); !noCostlier(least, cost) {
 					elbow, least = e, cost
 				}
 			}
 		}
 	}
-	if least == inf || !noDearer(least, before) {
+	if least == inf || !noCostlier(least, before) {
 		return
 	}
 	n, turn := len(costs), 0
@@ -107,7 +107,7 @@ func (t *trace) ease(points []r2.Vec, costs []float64) {
 	if r2.Norm(r2.Sub(eased, points[1])) < negligible || t.nudge(eased) != eased {
 		return
 	}
-	if first, second := t.openRay(a, eased), t.openRay(eased, b); first+second < inf && noDearer(first+second, costs[0]+costs[1]) {
+	if first, second := t.openRay(a, eased), t.openRay(eased, b); first+second < inf && noCostlier(first+second, costs[0]+costs[1]) {
 		points[1], costs[0], costs[1] = eased, first, second
 	}
 }

@@ -1,10 +1,10 @@
-package fastmarch
-
-// The queue is a radix heap (Ahuja, Mehlhorn, Orlin and Tarjan, 1990) with
-// digits of eight bits, over distances cut into buckets. A bucket is narrower
-// than the least gap between a node and those that it depends on, so its nodes
-// may settle in any order. An entry costs O(1): it moves down at most once for
-// each digit, and not at all where the cost is within a hundred times the least.
+// Package radixheap is the queue of the fast-marching solvers: a radix heap
+// (Ahuja, Mehlhorn, Orlin and Tarjan, 1990) with digits of eight bits, over
+// distances cut into buckets. The nodes of one bucket come out in any order, so a
+// bucket should be narrower than the gap between a node and those that it depends
+// on. An entry costs O(1): it moves down at most once for each digit, and not at
+// all where the cost is within a hundred times the least.
+package radixheap
 
 import (
 	"math"
@@ -18,9 +18,12 @@ const (
 	// chunkWords is the size of a bucket's unit of storage: a link to the
 	// chunk before it, then node indices.
 	chunkWords = 64
+	// MaxBatch bounds the nodes that one Pop returns.
+	MaxBatch = chunkWords
 )
 
-type queue struct {
+// Queue holds node indices by distance, which must not be negative. Call Reset first.
+type Queue struct {
 	perBucket float64 // buckets in one unit of distance
 	current   uint64  // the key being served
 	// tails holds each bucket's next free word in pool, or 0 if it is empty.
@@ -31,23 +34,24 @@ type queue struct {
 	batch    [chunkWords]int32
 }
 
-// reset empties the queue, and makes room for about this many entries.
-func (q *queue) reset(bucketWidth float64, entries int) {
+// Reset empties the queue, and makes room for about this many entries.
+func (q *Queue) Reset(bucketWidth float64, entries int) {
 	pool := q.pool
 	if words := entries + 2*digits*chunkWords; cap(pool) < words {
 		pool = make([]int32, 0, words)
 	}
 	// Chunk 0 stays unused, so that 0 can mean none.
-	*q = queue{perBucket: 1 / bucketWidth, pool: pool[:chunkWords]}
-	q.current = q.key(0)
+	*q = Queue{perBucket: 1 / bucketWidth, pool: pool[:chunkWords]}
+	q.current = q.Key(0)
 }
 
-// key counts buckets in the mantissa of a float. Past 2^52 of them the
+// Key names the bucket of a distance. It counts buckets in the mantissa of a float. Past 2^52 of them the
 // exponent takes over, so no contrast of costs overflows it.
-func (q *queue) key(u float64) uint64 { return math.Float64bits(u*q.perBucket + (1 << 52)) }
+func (q *Queue) Key(u float64) uint64 { return math.Float64bits(u*q.perBucket + (1 << 52)) }
 
-func (q *queue) push(index int32, u float64) {
-	key := max(q.key(u), q.current)
+// Push adds a node. A distance below the bucket being served counts as in it.
+func (q *Queue) Push(index int32, u float64) {
+	key := max(q.Key(u), q.current)
 	bucket := uint(key % digits)
 	if differs := key ^ q.current; differs >= digits {
 		level := uint(bits.Len64(differs)-1) / digitBits
@@ -62,7 +66,7 @@ func (q *queue) push(index int32, u float64) {
 }
 
 // extend gives a bucket a new chunk, and returns its first free word.
-func (q *queue) extend(bucket uint) uint32 {
+func (q *Queue) extend(bucket uint) uint32 {
 	chunk := q.free
 	if chunk != 0 {
 		q.free = uint32(q.pool[chunk])
@@ -75,9 +79,10 @@ func (q *queue) extend(bucket uint) uint32 {
 	return chunk + 1
 }
 
-// pop removes some entries of the lowest bucket and returns them, or nil if
-// none is left. They may be stale. The slice is valid until the next pop.
-func (q *queue) pop(nodes []node) []int32 {
+// Pop removes some entries of the lowest bucket and returns them, or nil if
+// none is left. They may be stale. The slice is valid until the next Pop.
+// distance gives a node's present distance, and whether it is still to be settled.
+func (q *Queue) Pop(distance func(index int32) (u float64, open bool)) []int32 {
 	for word := 0; word < len(q.occupied); {
 		if q.occupied[word] == 0 {
 			word++
@@ -91,8 +96,8 @@ func (q *queue) pop(nodes []node) []int32 {
 		}
 		for q.tails[bucket] != 0 {
 			for _, index := range q.take(bucket) {
-				if n := &nodes[index]; n.flags&settled == 0 {
-					q.push(index, n.u)
+				if u, open := distance(index); open {
+					q.Push(index, u)
 				}
 			}
 		}
@@ -102,7 +107,7 @@ func (q *queue) pop(nodes []node) []int32 {
 }
 
 // take moves a bucket's last chunk into the batch.
-func (q *queue) take(bucket uint) []int32 {
+func (q *Queue) take(bucket uint) []int32 {
 	tail := q.tails[bucket]
 	chunk := (tail - 1) &^ (chunkWords - 1)
 	count := copy(q.batch[:], q.pool[chunk+1:tail])
