@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"slices"
 
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/input"
@@ -47,7 +46,7 @@ func Track(ctx context.Context, stack *imagefile.Stack, req Request, visit func(
 		if err != nil {
 			return input.Named(req.Image, err)
 		}
-		r.Request.Picture, r.Notes, r.remarks, r.reused = r.Picture, slices.Clone(r.Picture.Notes), nil, nil
+		r.Request.Picture, r.Notes, r.remarks, r.reused = r.Picture, nil, nil, nil
 		if r.setObjects(objects); !req.All {
 			r.filter(sizes)
 		}

@@ -75,7 +75,7 @@ func (d trackDrawing) draw(p panel) {
 	d.drawOutlines(p, d.detail)
 	line := func(points []r2.Vec, with pen, end marker) {
 		if len(points) > 0 {
-			with.width *= 0.75 * d.detail
+			with.width *= max(d.detail, 0.6)
 			p.stroke(with.onPicture(), points)
 			p.marker(points[0], pointMarker.scaled(d.detail))
 			p.marker(points[len(points)-1], end.scaled(d.detail))
@@ -87,8 +87,8 @@ func (d trackDrawing) draw(p panel) {
 				line(t.Forward, pen{color: labelColor(t.Label), width: forwardPen.width}, bothMarker)
 				continue
 			}
-			line(t.Backward, backwardPen, backwardMarker)
 			line(t.Forward, forwardPen, forwardMarker)
+			line(t.Backward, backwardPen, backwardMarker)
 		}
 	})
 	d.drawNumbers(p, d.detail)

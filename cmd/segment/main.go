@@ -67,7 +67,7 @@ func run(args []string) int {
 // newProgram returns the root command with all the others.
 func newProgram() *cobra.Command {
 	root := newRootCommand()
-	root.AddCommand(newDemoCommand(), newServeCommand(), newBatchCommand(), newScoreCommand(),
+	root.AddCommand(newDemoCommand(), newServeCommand(), newBatchCommand(), newTrackCommand(), newScoreCommand(),
 		newCenterCommand(), newAverageCommand(), newDistanceCommand(), newShapeCommand())
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true

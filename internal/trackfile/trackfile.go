@@ -102,6 +102,9 @@ func (r *Recording) Add(plane *pipeline.Result) error {
 	return nil
 }
 
+// Len returns the number of planes added.
+func (r *Recording) Len() int { return r.planes }
+
 // Tracks returns the tracks in the order of their labels.
 func (r *Recording) Tracks() []*Track {
 	return slices.SortedFunc(maps.Values(r.tracks), func(a, b *Track) int { return cmp.Compare(a.Label, b.Label) })
