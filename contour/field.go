@@ -42,7 +42,7 @@ func (t *task) unionOfField() (*raster.Labels, error) {
 }
 
 // labelSeeds returns a mask in which the object at seeds[k] has label k+1. A
-// seed that finds nothing has no pixels, and is named in a note.
+// seed that finds nothing keeps only its own pixel, and is named in a note.
 func (t *task) labelSeeds(seeds []r2.Vec) (mask *raster.Labels, notes []string, err error) {
 	field, err := instance.Find(t.ctx, t.picture, instance.Options{Shape: t.Shape, Seeds: seeds})
 	if err != nil {
@@ -70,15 +70,19 @@ func (t *task) labelSeeds(seeds []r2.Vec) (mask *raster.Labels, notes []string, 
 	for k, seed := range seeds {
 		if !has[k+1] {
 			bare = append(bare, fmt.Sprintf("%d (%.6g,%.6g)", k+1, seed.X, seed.Y))
+			if p := pixelOf(seed, mask); mask.At(p.X, p.Y) == 0 {
+				mask.Row(p.Y)[p.X] = uint16(k + 1)
+			}
 		}
 	}
-	if len(bare) == len(seeds) {
-		return nil, nil, fmt.Errorf("%w at %s: put each seed inside an object", ErrNoObject, namedSeeds(bare))
-	}
 	if len(bare) > 0 {
-		notes = append(notes, "found no object at "+namedSeeds(bare))
+		notes = append(notes, "nothing was found round "+namedSeeds(bare))
 	}
 	return mask, notes, nil
+}
+
+func pixelOf(p r2.Vec, mask *raster.Labels) image.Point {
+	return image.Pt(min(int(p.X+0.5), mask.W-1), min(int(p.Y+0.5), mask.H-1))
 }
 
 func namedSeeds(names []string) string {
@@ -97,7 +101,7 @@ func namedSeeds(names []string) string {
 func (t *task) clickSeeds(mask *raster.Labels, field *instance.Field, seeds []r2.Vec, found []bool) error {
 	seen := map[image.Point]bool{}
 	for k, seed := range seeds {
-		pixel := image.Pt(min(int(seed.X+0.5), mask.W-1), min(int(seed.Y+0.5), mask.H-1))
+		pixel := pixelOf(seed, mask)
 		label, repeated := mask.At(pixel.X, pixel.Y), seen[pixel]
 		if seen[pixel] = true; found[k] || repeated || label != 0 && found[label-1] {
 			continue
