@@ -30,6 +30,11 @@ func planeOf(picture result.Image) plane {
 	return p
 }
 
+// of describes a picture on this plane.
+func (p plane) of(path string, w, h int) result.Image {
+	return result.Image{Path: path, Width: w, Height: h, Page: p.Page, Slice: p.Slice, Frame: p.Frame, Channel: p.Channel, Project: p.Projection}
+}
+
 func (p plane) String() string {
 	if p.Page > 0 {
 		return fmt.Sprintf("page %d", p.Page)

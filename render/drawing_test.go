@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -148,7 +149,7 @@ func TestTicksAreRoundAndInRange(t *testing.T) {
 }
 
 func TestClippingKeepsTheAreaInside(t *testing.T) {
-	quarter := clippedTo(r2.NewBox(0, 0, 1e3, 1e3), regularRing(r2.Vec{}, 10, 2000, 0), true)
+	quarter := planar.Clip(r2.NewBox(0, 0, 1e3, 1e3), regularRing(r2.Vec{}, 10, 2000, 0), true)
 	if got := (geom.Ring{Points: quarter}).Area(); math.Abs(got-25*math.Pi) > 0.01 {
 		t.Errorf("area %g, want a quarter of the disc", got)
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/planar"
 )
 
 func boxAt(corner, size r2.Vec) r2.Box { return r2.Box{Min: corner, Max: r2.Add(corner, size)} }
@@ -28,22 +30,14 @@ func longerSide(b r2.Box) float64 { return max(b.Max.X-b.Min.X, b.Max.Y-b.Min.Y)
 
 // boundsOf returns the least box that holds all the points.
 func boundsOf(lists ...[]r2.Vec) r2.Box {
-	var b r2.Box
-	first := true
+	b := planar.BoundsOf()
 	for _, points := range lists {
-		for _, p := range points {
-			if first {
-				b, first = r2.Box{Min: p, Max: p}, false
-			}
-			b.Min = r2.Vec{X: min(b.Min.X, p.X), Y: min(b.Min.Y, p.Y)}
-			b.Max = r2.Vec{X: max(b.Max.X, p.X), Y: max(b.Max.Y, p.Y)}
-		}
+		b = planar.Including(b, points...)
+	}
+	if b.Min.X > b.Max.X {
+		return r2.Box{}
 	}
 	return b
-}
-
-func overlaps(a, b r2.Box) bool {
-	return a.Min.X <= b.Max.X && b.Min.X <= a.Max.X && a.Min.Y <= b.Max.Y && b.Min.Y <= a.Max.Y
 }
 
 func boxRing(b r2.Box) []r2.Vec {
@@ -96,37 +90,4 @@ func thinned(line []r2.Vec, gap float64) []r2.Vec {
 		kept = kept[:n-1]
 	}
 	return append(kept, last)
-}
-
-// clippedTo cuts a line or ring down to box, joining its pieces along the box's
-// sides (Sutherland and Hodgman). A magnified outline would otherwise overflow
-// the rasteriser's fixed-point numbers.
-func clippedTo(box r2.Box, points []r2.Vec, closed bool) []r2.Vec {
-	b := boundsOf(points)
-	if !overlaps(b, box) {
-		return nil
-	}
-	if box.Contains(b.Min) && box.Contains(b.Max) {
-		return points
-	}
-	for _, depth := range []func(r2.Vec) float64{
-		func(p r2.Vec) float64 { return p.X - box.Min.X },
-		func(p r2.Vec) float64 { return p.Y - box.Min.Y },
-		func(p r2.Vec) float64 { return box.Max.X - p.X },
-		func(p r2.Vec) float64 { return box.Max.Y - p.Y },
-	} {
-		var kept []r2.Vec
-		for k, p := range points {
-			before := points[(k+len(points)-1)%len(points)]
-			d0, d1 := depth(before), depth(p)
-			if (k > 0 || closed) && (d0 < 0) != (d1 < 0) {
-				kept = append(kept, r2.Add(before, r2.Scale(d0/(d0-d1), r2.Sub(p, before))))
-			}
-			if d1 >= 0 {
-				kept = append(kept, p)
-			}
-		}
-		points = kept
-	}
-	return points
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -121,7 +122,7 @@ func objectColors(objects []geom.Object) []color.NRGBA {
 		bounds[k] = grown(object.Bounds(), 1)
 		var near []color.NRGBA
 		for j := max(0, k-mostCompared); j < k; j++ {
-			if overlaps(bounds[j], bounds[k]) {
+			if planar.Overlap(bounds[j], bounds[k]) {
 				near = append(near, colors[j])
 			}
 		}
@@ -235,7 +236,7 @@ func (d *sceneDrawing) drawNumbers(p panel, detail float64) {
 			for _, place := range places {
 				plate := r2.Box{Min: r2.Sub(p.at(place), half), Max: r2.Add(p.at(place), half)}
 				if p.box.Contains(plate.Min) && p.box.Contains(plate.Max) &&
-					!slices.ContainsFunc(taken, func(b r2.Box) bool { return overlaps(b, plate) }) {
+					!slices.ContainsFunc(taken, func(b r2.Box) bool { return planar.Overlap(b, plate) }) {
 					p.canvas.tag(plate.Center(), text, size)
 					taken = append(taken, plate)
 					break

@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/planar"
 )
 
 const (
@@ -67,6 +69,7 @@ func (p panel) at(v r2.Vec) r2.Vec {
 func (p panel) scale() float64 { return p.box.Size().X / p.view.Size().X }
 
 // placed maps lines to the canvas, without the parts that are far out of view.
+// A magnified outline would otherwise overflow the rasteriser's fixed-point numbers.
 func (p panel) placed(lines [][]r2.Vec, closed bool) [][]r2.Vec {
 	var shown [][]r2.Vec
 	for _, line := range lines {
@@ -74,7 +77,7 @@ func (p panel) placed(lines [][]r2.Vec, closed bool) [][]r2.Vec {
 		for k, v := range line {
 			mapped[k] = p.at(v)
 		}
-		if mapped = clippedTo(grown(p.box, panelBleed), mapped, closed); len(mapped) > 0 {
+		if mapped = planar.Clip(grown(p.box, panelBleed), mapped, closed); len(mapped) > 0 {
 			shown = append(shown, mapped)
 		}
 	}
@@ -138,7 +141,7 @@ func (p panel) layer(im *image.NRGBA, region r2.Box) {
 }
 
 func (p panel) board(region r2.Box) {
-	box := boundsOf(clippedTo(p.box, boxRing(r2.Box{Min: p.at(region.Min), Max: p.at(region.Max)}), true))
+	box := boundsOf(planar.Clip(p.box, boxRing(r2.Box{Min: p.at(region.Min), Max: p.at(region.Max)}), true))
 	var squares [][]r2.Vec
 	for j := 0; float64(j)*checkSide < box.Size().Y; j++ {
 		for i := j % 2; float64(i)*checkSide < box.Size().X; i += 2 {

@@ -1,5 +1,5 @@
-// Package outline reads the three kinds of file that can hold an outline: a
-// point file, a result JSON and a mask. The kind is told from the content.
+// Package outline reads any file that can hold an outline: a point file, a result,
+// a mask, or another program's annotations. The kind is told from the content.
 package outline
 
 import (
@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/export"
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/input"
@@ -29,14 +30,20 @@ const (
 type File struct {
 	Path          string
 	Table         *pointfile.Table // of a point file
-	Objects       []geom.Object    // of a mask or result; never empty for those
-	Width, Height int              // of the picture, for a mask or result
-	Result        *result.Document // of a result
-	Notes         []string         // each names the file
+	Objects       []geom.Object    // of the other kinds
+	Width, Height int              // of the picture, if the file tells
+	// Result is a result, or another program's outlines in that form, with their classes.
+	Result *result.Document
+	Notes  []string // each names the file
 }
 
 // Open reads the file at path. Errors name it.
 func Open(path string, opt imagefile.Options) (*File, error) {
+	return OpenFor(path, opt, result.Image{})
+}
+
+// OpenFor is Open for a known picture. Its name and plane pick from a file that has several.
+func OpenFor(path string, opt imagefile.Options, want result.Image) (*File, error) {
 	// One reading serves every kind, since a pipe allows no second.
 	data, err := input.With(path, func(r *io.SectionReader) ([]byte, error) {
 		if r.Size() > maxBytes {
@@ -44,31 +51,46 @@ func Open(path string, opt imagefile.Options) (*File, error) {
 		}
 		return input.Slice(r, 0, r.Size())
 	})
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case imagefile.IsPicture(data[:min(len(data), sniffBytes)]):
-		return decodeMask(path, data, opt)
-	case result.Is(data):
-		d, err := result.Decode(path, data)
+	}
+	return Decode(path, data, opt, want)
+}
+
+// Decode is OpenFor for content that is already in memory.
+func Decode(name string, data []byte, opt imagefile.Options, want result.Image) (*File, error) {
+	switch {
+	case export.CanDecode(data):
+		d, err := export.Decode(name, data, want)
 		if err != nil {
 			return nil, err
 		}
-		return &File{Path: path, Objects: d.Outlines(), Width: d.Image.Width, Height: d.Image.Height, Result: d}, nil
+		file := fromResult(name, d)
+		file.Notes = xslices.Map(d.Notes, func(note string) string { return name + ": " + note })
+		d.Notes, d.Prompts.Outline = nil, name
+		return file, nil
+	case imagefile.IsPicture(data[:min(len(data), sniffBytes)]):
+		mask, err := imagefile.DecodeMask(name, data, imagefile.Options{MaxPixels: opt.MaxPixels, Slice: want.Slice, Frame: want.Frame})
+		if err != nil {
+			return nil, err
+		}
+		return &File{Path: name, Objects: geom.Trace(mask), Width: mask.W, Height: mask.H}, nil
+	case result.Is(data):
+		d, err := result.Decode(name, data)
+		if err != nil {
+			return nil, err
+		}
+		return fromResult(name, d), nil
 	}
-	table, err := pointfile.Decode(path, data)
+	table, err := pointfile.Decode(name, data)
 	if err != nil {
 		return nil, err
 	}
-	return &File{Path: path, Table: &table, Notes: table.Notes}, nil
+	return &File{Path: name, Table: &table, Notes: table.Notes}, nil
 }
 
-func decodeMask(path string, data []byte, opt imagefile.Options) (*File, error) {
-	mask, err := imagefile.DecodeMask(path, data, imagefile.Options{MaxPixels: opt.MaxPixels})
-	if err != nil {
-		return nil, err
-	}
-	return &File{Path: path, Objects: geom.Trace(mask), Width: mask.W, Height: mask.H}, nil
+func fromResult(name string, d *result.Document) *File {
+	return &File{Path: name, Objects: d.Outlines(), Width: d.Image.Width, Height: d.Image.Height, Result: d}
 }
 
 // Outlines returns the file's objects. Points are joined in order into one.

@@ -101,3 +101,35 @@ func Hull(points []r2.Vec) []r2.Vec {
 	}
 	return hull
 }
+
+// Clip cuts a line or ring down to box, joining its pieces along the box's
+// sides (Sutherland and Hodgman).
+func Clip(box r2.Box, points []r2.Vec, closed bool) []r2.Vec {
+	b := BoundsOf(points...)
+	if !Overlap(b, box) {
+		return nil
+	}
+	if box.Contains(b.Min) && box.Contains(b.Max) {
+		return points
+	}
+	for _, depth := range []func(r2.Vec) float64{
+		func(p r2.Vec) float64 { return p.X - box.Min.X },
+		func(p r2.Vec) float64 { return p.Y - box.Min.Y },
+		func(p r2.Vec) float64 { return box.Max.X - p.X },
+		func(p r2.Vec) float64 { return box.Max.Y - p.Y },
+	} {
+		var kept []r2.Vec
+		for k, p := range points {
+			before := points[(k+len(points)-1)%len(points)]
+			d0, d1 := depth(before), depth(p)
+			if (k > 0 || closed) && (d0 < 0) != (d1 < 0) {
+				kept = append(kept, r2.Add(before, r2.Scale(d0/(d0-d1), r2.Sub(p, before))))
+			}
+			if d1 >= 0 {
+				kept = append(kept, p)
+			}
+		}
+		points = kept
+	}
+	return points
+}
