@@ -30,7 +30,7 @@ var layers = []string{
 	"internal/outline",
 	"internal/score internal/dataset",
 	"pipeline",
-	"internal/cmdline",
+	"internal/cmdline internal/trackfile",
 	"internal/batch",
 	"internal/serve internal/gallery",
 	"cmd/segment",

@@ -112,7 +112,12 @@ func (r *Result) segment(ctx context.Context, opt contour.AllOptions) (err error
 	}
 	r.mask = func() *raster.Labels { return found.Mask }
 	r.Objects, r.remarks = found.Objects, found.Notes
-	r.Notes = append(r.Notes, found.Notes...)
+	// A seed that finds nothing, as the notes say, keeps its own pixel, which is nothing to measure.
+	bare := func(o geom.Object) bool { return o.Area() <= 1 }
+	if len(r.Prompt.Seeds) > 0 && slices.ContainsFunc(r.Objects, bare) {
+		r.setObjects(slices.DeleteFunc(r.Objects, bare))
+	}
+	r.Notes = append(r.Notes, r.remarks...)
 	return nil
 }
 

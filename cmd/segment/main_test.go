@@ -16,6 +16,9 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/finsler/finsler/export"
+	"github.com/finsler/finsler/raster"
 )
 
 func TestMain(m *testing.M) {
@@ -27,7 +30,7 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:                 filepath.Join("testdata", "script"),
 		RequireExplicitExec: true,
-		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"fails": scriptFails, "scene": scriptScene, "pnginfo": scriptPNGInfo},
+		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"fails": scriptFails, "scene": scriptScene, "pnginfo": scriptPNGInfo, "hyperstack": scriptHyperstack},
 	})
 }
 
@@ -81,4 +84,24 @@ func scriptPNGInfo(ts *testscript.TestScript, _ bool, args []string) {
 		fmt.Fprint(ts.Stdout(), " ", picture.At(x, y))
 	}
 	fmt.Fprintln(ts.Stdout())
+}
+
+// scriptHyperstack is "hyperstack FILE". It writes 2 slices by 3 frames of 96x64
+// pixels of 0.5 µm. Each has the value 100, with a disc of radius 12 at
+// 20*frame,16+16*slice whose value is 1000*frame + 100*slice.
+func scriptHyperstack(ts *testscript.TestScript, _ bool, args []string) {
+	var file bytes.Buffer
+	stack := export.NewLabelStack(&file, export.Stack{Width: 96, Height: 64, Slices: 2, Frames: 3, Calibration: raster.Calibration{X: 0.5, Y: 0.5, Unit: raster.Micrometre}})
+	for k := range 6 {
+		slice, frame, plane := 1+k%2, 1+k/2, raster.NewLabels(96, 64)
+		for i := range plane.Pix {
+			if plane.Pix[i] = 100; math.Hypot(float64(i%96-20*frame), float64(i/96-16-16*slice)) < 12 {
+				plane.Pix[i] = uint16(1000*frame + 100*slice)
+			}
+		}
+		ts.Check(stack.Add(plane))
+	}
+	ts.Check(stack.Close())
+	ts.Check(os.MkdirAll(filepath.Dir(ts.MkAbs(args[0])), 0o777))
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), file.Bytes(), 0o666))
 }

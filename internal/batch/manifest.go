@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/cmdline"
@@ -114,11 +117,19 @@ func (m *manifest) root() string {
 }
 
 func (m *manifest) resolve(path string) string {
-	if filepath.IsAbs(path) {
-		return path
+	if !filepath.IsAbs(path) {
+		// A manifest saved on Windows names its folders with backslashes.
+		path = filepath.Join(m.folder, strings.ReplaceAll(path, `\`, "/"))
 	}
-	// A manifest saved on Windows names its folders with backslashes.
-	return filepath.Join(m.folder, strings.ReplaceAll(path, `\`, "/"))
+	// macOS writes an accent apart from its letter, and other systems as one.
+	if composed, apart := norm.NFC.String(path), norm.NFD.String(path); composed != apart {
+		for _, spelling := range []string{path, composed, apart} {
+			if _, err := os.Lstat(spelling); err == nil {
+				return spelling
+			}
+		}
+	}
+	return path
 }
 
 // item reads every cell even after an error, so that a bad row still names its picture.

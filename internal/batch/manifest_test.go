@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/cmdline"
 	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
@@ -65,9 +66,41 @@ func TestRowsOverrideFlags(t *testing.T) {
 	}
 }
 
+func TestCountingColumnsAndTheOrderOfMarks(t *testing.T) {
+	base := pipeline.Request{All: true, Diameter: pipeline.Size{Value: 9}, Read: imagefile.Options{Slice: 4}, Class: "cell"}
+	const counted = "--channel 2 --project max --pixel-size 0.25um --all --diameter 9 --min-area 2.5um2 --drop-edge --class cell"
+	const marked = "--bg 1,2 --fg 3,4,5,6 --bg 7,8 --slice 4 --class '1 2'"
+	for manifest, want := range map[string]string{
+		"image;Channel;project;pixel size;min_area;drop-edge\na.png;2;MAX;0,25 µm;2,5 µm²;Yes":                       counted,
+		`{"image":"a.png","channel":2.0,"project":"max","pixel_size":"0.25um","min-area":"2.5um2","drop-edge":true}`: counted,
+		"image,channel,project,pixel-size,min-area,drop-edge,box\na.png,2.0,max,0.25um,2.5um^2,TRUE,NA":              counted,
+		"image,bg,fg,bg,all,class\na.png,1 2,3 4 5 6,7 8,no,1 2":                                                     marked,
+		"image,marks,all,class\na.png,\"bg 1,2; FG: 3 4 5 6;--bg 7,8;\",0,1 2":                                       marked,
+		`{"image":"a.png","marks":["bg 1,2","fg 3,4,5,6"],"bg":[7,8],"all":false,"class":"1 2"}`:                     marked,
+	} {
+		list, err := listOf(t, manifest, base)
+		must(t, err)
+		if item := list.Items[0]; item.Err != nil || filepath.ToSlash(cmdline.Line(item.Request)) != "segment set/a.png "+want {
+			t.Errorf("%s: %s, %v", manifest, cmdline.Line(item.Request), item.Err)
+		}
+	}
+}
+
+func TestAccentsAreFoundHoweverTheyAreComposed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "caf\u00e9.png", "")
+	list := newList("m.csv", []row{{cells: []cell{{"image", "cafe\u0301.png"}}}}, pipeline.Request{})
+	if _, err := os.Stat(list.Items[0].Request.Image); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestABadRowFailsAlone(t *testing.T) {
 	for manifest, want := range map[string]string{
 		"image,box\nok.png\na.png,1,2,3,4":                      "line 3: 5 cells stand under 2 titles",
+		"image;min-area\nok.png\na.png;1.200":                   "a decimal point or thousands",
+		"image,all\nok.png\na.png,maybe":                        "true or false",
+		"image,marks\nok.png\na.png,1 2":                        "starts with fg or bg",
 		"image,box\nok.png\na.png,1 2 3":                        `line 3: box "1 2 3"`,
 		"image,box\nok.png\n,1 2 3 4":                           "line 3: no picture is named",
 		"image,x0,y0,x1,y1\nok.png\na.png,1,2,,4":               "x1 is missing",

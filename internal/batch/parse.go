@@ -65,7 +65,7 @@ func parseTable(data []byte, ignored map[string]bool) ([]row, error) {
 	}
 	var rows []row
 	for _, r := range table.Rows[top+1:] {
-		rows = append(rows, tableRow(r, columns))
+		rows = append(rows, tableRow(r, columns, table.Separator))
 	}
 	return rows, nil
 }
@@ -87,18 +87,32 @@ func parseHeader(header sheet.Row, ignored map[string]bool) ([]string, error) {
 	return columns, nil
 }
 
-func tableRow(r sheet.Row, columns []string) row {
+func tableRow(r sheet.Row, columns []string, separator byte) row {
 	out := row{line: r.Line}
 	if len(r.Cells) > len(columns) {
 		out.err = fmt.Errorf(`%d cells stand under %d titles; quote a cell that holds commas, as in "10,20,90,80"`, len(r.Cells), len(columns))
 	}
 	for i, column := range columns {
-		if column != "" {
-			out.cells = append(out.cells, splitCell(column, r.Cell(i))...)
+		text := r.Cell(i)
+		if column == "" || text == "NA" && !slices.Contains([]string{"image", "name", "class"}, column) { // as R leaves a cell empty
+			continue
 		}
+		if separator == ';' && strings.HasSuffix(column, "-area") && groupedByPoint(text) {
+			out.err = fmt.Errorf("%s %q may have a decimal point or thousands; write it without the point, or with a fourth decimal", column, text)
+		}
+		out.cells = append(out.cells, splitCell(column, text)...)
 	}
 	return out
 }
+
+// groupedByPoint reports whether text starts with a number such as 1.200, which
+// is over a thousand where spreadsheets put semicolons between cells.
+func groupedByPoint(text string) bool {
+	whole, fraction, _ := strings.Cut(text, ".")
+	return whole != "" && whole[0] != '0' && len(whole) <= 3 && leadingDigits(fraction) == 3
+}
+
+func leadingDigits(text string) int { return len(text) - len(strings.TrimLeft(text, "0123456789")) }
 
 // splitCell returns the values in a cell's text. Those of a repeatable flag
 // stand between semicolons, and spaces may stand for all of a value's commas.
@@ -115,7 +129,9 @@ func splitCell(column, text string) (cells []cell) {
 			continue
 		}
 		field, isField := cmdline.Named(column)
-		if isField && column != cmdline.Class.Name && !strings.Contains(value, ",") {
+		if column == cmdline.Class.Name {
+			value = strings.TrimSpace(value)
+		} else if isField && !strings.Contains(value, ",") {
 			listed := strings.Join(strings.Fields(value), ",")
 			if _, err := syntax.ParseStroke(listed); err == nil || listed == "" {
 				value = listed
@@ -139,7 +155,7 @@ func repeats(column string) bool {
 
 // decimalPoint rewrites 12,5 as 12.5. It leaves 1,250, which may be thousands, to be refused.
 func decimalPoint(number string) string {
-	if whole, fraction, ok := strings.Cut(number, ","); ok && (len(fraction)-len(strings.TrimLeft(fraction, "0123456789")) != 3 || whole == "0") {
+	if whole, fraction, ok := strings.Cut(number, ","); ok && (leadingDigits(fraction) != 3 || whole == "0") {
 		return whole + "." + fraction
 	}
 	return number

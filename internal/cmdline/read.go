@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/raster"
@@ -48,7 +49,8 @@ var Class = Field{
 func indexField(name, usage string, of func(*pipeline.Request) *int) Field {
 	return Field{Name: name, Kind: "N", Usage: usage, replaces: true,
 		set: func(r *pipeline.Request, text string) (err error) {
-			if *of(r), err = strconv.Atoi(text); err != nil || *of(r) < 1 {
+			// A table with empty cells is saved by pandas as 2.0.
+			if *of(r), err = strconv.Atoi(strings.TrimSuffix(text, ".0")); err != nil || *of(r) < 1 {
 				return fmt.Errorf("%ss count from 1; write a whole number", name)
 			}
 			return nil

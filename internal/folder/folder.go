@@ -16,7 +16,7 @@ import (
 
 // pictureExtensions are taken as pictures without a look inside, so that a
 // damaged one is reported and not passed over.
-var pictureExtensions = []string{".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy", ".heic", ".heif", ".avif", ".dcm"}
+var pictureExtensions = []string{".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy", ".heic", ".heif", ".hif", ".avif", ".dcm", ".dicom"}
 
 // Pictures returns the pictures in a folder and below it, in order of name.
 // It follows links to files but not to folders, and passes over hidden names
@@ -38,6 +38,7 @@ func Pictures(folder string, skip func(folder string) bool) ([]string, error) {
 				below = []string{path}
 			}
 			paths = append(paths, below...)
+		case e.Name() == "DICOMDIR": // the index of a disc, with the signature of a picture
 		case e.Type()&^fs.ModeSymlink != 0: // a pipe or device would hang the reader
 		case IsPicture(path):
 			paths = append(paths, path)

@@ -9,7 +9,7 @@ import (
 )
 
 // pictureExtensions promise a format, which the content must then have.
-var pictureExtensions = []string{".png", ".svg", ".gif", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".pdf", ".eps", ".pgm", ".ppm", ".npy", ".heic", ".avif"}
+var pictureExtensions = []string{".png", ".svg", ".gif", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".pdf", ".eps", ".pgm", ".ppm", ".npy", ".heic", ".avif", ".dcm"}
 
 // Extension returns the file extension in lower case, with its dot.
 func Extension(path string) string { return strings.ToLower(filepath.Ext(path)) }

@@ -161,7 +161,9 @@ func ParseLength(text string) (float64, raster.Unit, error) {
 func ParseArea(text string) (float64, raster.Unit, error) {
 	side, squared := strings.TrimSpace(text), false
 	for _, power := range []string{"^2", "²", "2"} {
-		if rest, ok := strings.CutSuffix(side, power); ok && strings.TrimRightFunc(rest, unicode.IsLetter) != rest && !strings.HasSuffix(strings.ToLower(rest), "e") {
+		// One letter e before the 2 is an exponent's.
+		rest, ok := strings.CutSuffix(side, power)
+		if name := rest[len(strings.TrimRightFunc(rest, unicode.IsLetter)):]; ok && name != "" && !strings.EqualFold(name, "e") {
 			side, squared = rest, true
 			break
 		}

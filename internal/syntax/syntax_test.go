@@ -4,6 +4,8 @@ import (
 	"os/exec"
 	"reflect"
 	"testing"
+
+	"github.com/finsler/finsler/raster"
 )
 
 func TestQuoteSurvivesAShell(t *testing.T) {
@@ -31,5 +33,27 @@ func TestParsersRefuse(t *testing.T) {
 	}
 	if got, err := ParsePowers("2, 1.5,2"); err != nil || !reflect.DeepEqual(got, []float64{2, 1.5}) {
 		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func TestSizesWithUnits(t *testing.T) {
+	type size struct {
+		value float64
+		unit  raster.Unit
+	}
+	for text, want := range map[string]size{"12": {12, raster.Pixel}, "1e2": {100, raster.Pixel}, "12 px": {12, raster.Pixel}, "2.5um2": {2.5, raster.Micrometre}, "3 mm^2": {3, raster.Millimetre}, "2 µm²": {2, raster.Micrometre}, "4 micrometre2": {4, raster.Micrometre}} {
+		if value, unit, err := ParseArea(text); err != nil || (size{value, unit}) != want {
+			t.Errorf("%q: got %g %v, %v", text, value, unit, err)
+		}
+	}
+	for _, text := range []string{"", "20um", "-1", "um2", "1,2", "3 acres2", "inf", "nan"} {
+		if value, unit, err := ParseArea(text); err == nil {
+			t.Errorf("the area %q was read as %g %v", text, value, unit)
+		}
+	}
+	for _, text := range []string{"0", "8um2", "um"} {
+		if value, unit, err := ParseLength(text); err == nil {
+			t.Errorf("the length %q was read as %g %v", text, value, unit)
+		}
 	}
 }
