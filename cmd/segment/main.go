@@ -67,7 +67,7 @@ func run(args []string) int {
 // newProgram returns the root command with all the others.
 func newProgram() *cobra.Command {
 	root := newRootCommand()
-	root.AddCommand(newDemoCommand(), newServeCommand(), newBatchCommand(), newTrackCommand(), newScoreCommand(),
+	root.AddCommand(newDemoCommand(), newServeCommand(), newBatchCommand(), newTrackCommand(), newScoreCommand(), newExportCommand(),
 		newCenterCommand(), newAverageCommand(), newDistanceCommand(), newShapeCommand())
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true

@@ -56,7 +56,7 @@ mask scores 0.`,
 	flags.StringVar(&c.truth.Suffix, "truth-suffix", "", "in TRUTH, masks are named NAME and this `TEXT`, such as .truth.png")
 	flags.Var(fileFlag(&c.json), "json", "write the scores as JSON; - is standard output")
 	flags.Var(fileFlag(&c.csv), "csv", "write the scores as a table, one row an object")
-	addReadFlags(cmd, &c.read)
+	addReadFlags(cmd, &c.read, "channel", "project", "pixel-size")
 	return cmd
 }
 
@@ -127,9 +127,13 @@ func isFolder(path string) bool {
 }
 
 func printScoreProblems(cmd *cobra.Command, outcomes []score.Outcome) (failed int) {
+	said := map[string]bool{}
 	for _, o := range outcomes {
-		if o.Note != "" {
-			printNotes(cmd, o.Note)
+		for _, note := range o.Notes {
+			if !said[note] {
+				printNotes(cmd, note)
+			}
+			said[note] = true
 		}
 		if o.Err != nil {
 			printError(cmd.ErrOrStderr(), o.Err)
