@@ -19,7 +19,6 @@ import (
 
 	"github.com/disintegration/imaging"
 
-	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -119,8 +118,8 @@ func TestOtherEncodersFilesGiveTheScene(t *testing.T) {
 			if allowed, _ := strconv.ParseFloat(limit, 64); !(got <= allowed+0.001) {
 				t.Errorf("off by %.3f levels, allowed %g", got, allowed)
 			}
-			if w, h, err := Probe(path, o); w != 21 || h != 19 || err != nil {
-				t.Errorf("Probe = %d, %d, %v", w, h, err)
+			if info, err := Stat(path, o); info.Width != 21 || info.Height != 19 || info.Calibration.Known() || err != nil {
+				t.Errorf("Stat = %v, %v", info, err)
 			}
 		})
 	}
@@ -135,8 +134,8 @@ func TestEveryWayOfSavingShowsTheObject(t *testing.T) {
 			continue
 		}
 		grey := p.Image.Grey()
-		if w, h, _ := Probe(path, Options{}); grey.W != truth.W || grey.H != truth.H || w != truth.W || h != truth.H {
-			t.Errorf("%s: size %dx%d, probed as %dx%d", path, grey.W, grey.H, w, h)
+		if info, _ := Stat(path, Options{}); grey.W != truth.W || grey.H != truth.H || info.Width != truth.W || info.Height != truth.H {
+			t.Errorf("%s: size %dx%d, stated as %v", path, grey.W, grey.H, info)
 			continue
 		}
 		wrong := 0
@@ -251,13 +250,13 @@ func TestPages(t *testing.T) {
 func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 	for name, cause := range map[string]string{
 		"90000-square.png": "--max-pixels", "cut-short.png": "damaged", "empty.png": "is empty",
-		"phone.heic": "heif-convert", "scan.dcm": "DICOM", "web-page.jpg": "web page",
+		"phone.heic": "HEIF", "scan.dcm": "DICOM", "web-page.jpg": "web page",
 	} {
 		_, err := Read(filepath.Join("testdata", "refuse", name), Options{})
 		wantError(t, err, name, cause)
 	}
 	for data, cause := range map[string]string{
-		"\x00\x00\x00\x1cftypavif\x00\x00\x00\x00avifmif1miaf":                  "AVIF",
+		"\x00\x00\x00\x1cftypavif\x00\x00\x00\x00avifmif1miaf":                  "HEIF",
 		"\x00\x00\x00\x14ftypisom\x00\x00\x00\x00mp41":                          "video",
 		"II*\x00\x10\x00\x00\x00CR\x02\x00\x00\x00\x00\x00":                     "RAW",
 		string(plainTIFF(2, 2, make([]byte, 4), map[uint16]uint32{50706: 1})):   "RAW",
@@ -296,8 +295,8 @@ func TestDamageThatAChecksumShowsIsRefused(t *testing.T) {
 
 func TestDamagedAndUnsupportedAreDifferent(t *testing.T) {
 	_, cut := Read("testdata/refuse/cut-short.png", Options{})
-	_, foreign := Read("testdata/refuse/phone.heic", Options{})
-	if !errors.Is(cut, input.ErrDamaged) || errors.Is(cut, input.ErrUnsupported) || !errors.Is(foreign, input.ErrUnsupported) {
+	_, foreign := Read("testdata/dicom/refuse_0_jpeg-ls.dcm", Options{})
+	if !errors.Is(cut, ErrDamaged) || errors.Is(cut, ErrUnsupported) || !errors.Is(foreign, ErrUnsupported) {
 		t.Errorf("got %v and %v", cut, foreign)
 	}
 }
@@ -320,8 +319,10 @@ func TestThePixelLimitIsCheckedBeforeAnyLargeAllocation(t *testing.T) {
 	}
 	for _, path := range files(t, "read") {
 		_, err := Read(path, Options{MaxPixels: 96*72 - 1})
-		wantError(t, err, "over the limit")
-		if _, _, err := Probe(path, Options{MaxPixels: 96 * 72}); err != nil {
+		if wantError(t, err, "over the limit"); !errors.Is(err, ErrTooLarge) {
+			t.Errorf("%v is not ErrTooLarge", err)
+		}
+		if _, err := Stat(path, Options{MaxPixels: 96 * 72}); err != nil {
 			t.Error(err)
 		}
 	}

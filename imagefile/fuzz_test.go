@@ -1,6 +1,7 @@
 package imagefile
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -24,7 +25,7 @@ func checkSound(t *testing.T, im *raster.Image) {
 // fuzzFormats holds that any bytes give a sound picture or one line of error,
 // as a picture, as scribbles and as a mask.
 func fuzzFormats(f *testing.F, extensions ...string) {
-	for _, path := range files(f, "tools") {
+	for _, path := range slices.Concat(files(f, "tools"), files(f, "stacks"), files(f, "profiles"), files(f, "dicom")) {
 		for _, extension := range extensions {
 			if strings.HasSuffix(path, extension) {
 				f.Add(content(f, path), uint8(2*strings.Count(path, "page2")))
@@ -32,7 +33,10 @@ func fuzzFormats(f *testing.F, extensions ...string) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte, page uint8) {
-		o := Options{Page: int(page % 4), MaxPixels: 1 << 12}
+		o := Options{Page: int(page % 4), Channel: int(page >> 2 & 3), Frame: int(page >> 4 & 3), MaxPixels: 1 << 12}
+		if o.Slice = int(page >> 6); o.Slice == 3 {
+			o.Slice, o.Projection = 0, raster.MaxProjection
+		}
 		p, err := Decode("fuzz", data, o)
 		if err != nil {
 			if wantError(t, err, "fuzz: "); strings.Contains(err.Error(), "the decoder stopped") {
@@ -41,6 +45,12 @@ func fuzzFormats(f *testing.F, extensions ...string) {
 			return
 		}
 		checkSound(t, p.Image)
+		if c := p.Calibration; !c.Known() && c != (raster.Calibration{}) || !(c.Z >= 0 && c.Z <= math.MaxFloat64) || p.Values().Channels() != p.Dimensions.Channels {
+			t.Fatalf("calibration %#v, %d channels of %v", c, p.Values().Channels(), p.Dimensions)
+		}
+		for c := range p.Dimensions.Channels {
+			channelValues(p, c)
+		}
 		p.Cutout(p.Image.Channels[0])
 		o.Page = 0
 		if labels, err := DecodeMask("fuzz", data, o); err == nil && len(labels.Pix) != labels.W*labels.H {
@@ -59,6 +69,25 @@ func fuzzFormats(f *testing.F, extensions ...string) {
 }
 
 func FuzzTIFF(f *testing.F) { fuzzFormats(f, ".tif") }
+
+func FuzzDICOM(f *testing.F) { fuzzFormats(f, ".dcm") }
+
+// FuzzHEIF stops at the headers, since the pixels are for others' decoders.
+func FuzzHEIF(f *testing.F) {
+	for _, path := range files(f, "heif") {
+		f.Add(content(f, path))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		s, err := newSource("fuzz", input.Bytes(data), Options{MaxPixels: 1 << 16}.codec())
+		if err != nil {
+			if wantError(t, err, ""); strings.Contains(err.Error(), "the decoder stopped") {
+				t.Fatal(err)
+			}
+		} else if info, err := s.info(position{}, Options{}); err == nil && (min(info.Width, info.Height) < 1 || info.Width*info.Height > 1<<16) {
+			t.Fatalf("size %v", info)
+		}
+	})
+}
 
 func FuzzJPEG(f *testing.F) { fuzzFormats(f, ".jpg") }
 

@@ -61,6 +61,9 @@ func decodeMask(file *io.SectionReader, o Options) (labels, void *raster.Labels,
 		return nil, nil, err
 	}
 	palette := s.Frame
+	if s.Inverted && s.White == 1 && s.Type == sample.Byte && !isPBM(file) {
+		s.Inverted = mostOfRimIsSet(s.Frame)
+	}
 	if s = withoutLUT(s); isLabelPalette(s.Frame) {
 		s = s.indices()
 	}
@@ -93,6 +96,22 @@ func withoutLUT(s stored) stored {
 	}
 	return s
 }
+
+// mostOfRimIsSet tells which bit is the background of a one-bit min-is-white
+// TIFF. NumPy's masks are saved so with the object as 1, and a scanner's or
+// ImageMagick's with the white object as 0.
+func mostOfRimIsSet(f *sample.Frame) bool {
+	set := 0
+	for x := range f.W {
+		set += int(f.From(x, 0, 0)[0] + f.From(x, f.H-1, 0)[0])
+	}
+	for y := range f.H {
+		set += int(f.From(0, y, 0)[0] + f.From(f.W-1, y, 0)[0])
+	}
+	return set > f.W+f.H
+}
+
+func isPBM(file *io.SectionReader) bool { return string(input.Head(file, 1)) == "P" }
 
 // isLabelPalette reports a coloured palette that starts with black.
 func isLabelPalette(f *sample.Frame) bool {

@@ -29,7 +29,7 @@ func (o Options) codec() codec.Options {
 	case o.Frame > 0:
 		c.Unnamed = codec.FrameAxis
 	case o.Page > 0:
-		c.Unnamed = codec.SliceAxis
+		c.Unnamed, c.ByPage = codec.SliceAxis, true
 	case o.Channel > 0:
 		c.Unnamed = codec.ChannelAxis
 	}

@@ -3,6 +3,7 @@ package imagefile
 import (
 	"io"
 	"math"
+	"slices"
 
 	"github.com/finsler/finsler/internal/sample"
 	"github.com/finsler/finsler/raster"
@@ -46,9 +47,14 @@ func (p *Picture) show(s stored) error {
 			return err
 		}
 	case s.Window != nil:
-		p.note("showing values from %.6g (black) to %.6g (white), the file's window", p.Black, p.White)
 		linear(span{0, 1}).applyTo(p.Image)
-		fillMissing(p.Image)
+		if pix := p.Image.Channels[0].Pix; slices.ContainsFunc(pix, isNaN) || slices.Min(pix) == slices.Max(pix) {
+			// The window shows nothing, or gaps need filling.
+			plain := *s.Frame
+			plain.Window = nil
+			return p.show(stored{&plain, s.orientation})
+		}
+		p.note("showing values from %.6g (black) to %.6g (white), the file's window", p.Black, p.White)
 	case s.Type != sample.Byte || s.White != math.MaxUint8:
 		// Such samples can lie beyond the white that the file declares.
 		linear(span{0, 1}).applyTo(p.Image)

@@ -89,10 +89,10 @@ func FromImage(src image.Image) *Frame {
 		f = view(s.Pix, s.Stride, 4, Word)
 	case *image.RGBA: // the decoders use these two for opaque pictures only
 		f = view(s.Pix, s.Stride, 4, Byte)
-		f.Alpha = Opaque
+		f.Alpha, f.Channels = Opaque, 3
 	case *image.RGBA64:
 		f = view(s.Pix, s.Stride, 4, Word)
-		f.Alpha = Opaque
+		f.Alpha, f.Channels = Opaque, 3
 	case *image.CMYK:
 		f = view(s.Pix, s.Stride, 4, Byte)
 		f.Model, f.Alpha = CMYK, Opaque

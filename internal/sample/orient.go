@@ -85,3 +85,56 @@ func transpose[T any](dst, band []T, w, h int, reverse bool) {
 		}
 	}
 }
+
+// Some of the orientations.
+const (
+	Mirrored    Orientation = 2 // left and right are exchanged
+	UpsideDown  Orientation = 4 // top and bottom are exchanged
+	QuarterLeft Orientation = 8 // shown turned anticlockwise
+)
+
+// stored returns where the pixel at (x,y) on screen is in a picture stored as w by h.
+func (o Orientation) stored(x, y, w, h int) (int, int) {
+	if o.transposed() {
+		x, y = y, x
+	}
+	reverseX, reverseY := o.reversed()
+	if reverseX {
+		x = w - 1 - x
+	}
+	if reverseY {
+		y = h - 1 - y
+	}
+	return x, y
+}
+
+// Then returns the orientation that shows a picture as o does, and then turns
+// or flips the result as next does.
+func (o Orientation) Then(next Orientation) Orientation {
+	// A point off every axis of symmetry of a square tells the eight apart.
+	const side = 4
+	x, y := next.stored(1, 0, side, side)
+	x, y = o.stored(x, y, side, side)
+	both := Orientation(1)
+	for bx, by := 1, 0; bx != x || by != y; bx, by = both.stored(1, 0, side, side) {
+		both++
+	}
+	return both
+}
+
+// Turned returns a copy of the frame as it lies on screen.
+func (f *Frame) Turned(o Orientation) *Frame {
+	f = f.Flat()
+	out := *f
+	w, h := o.Size(f.W, f.H)
+	out.Array = Interleaved(w, h, f.Channels, f.Type, make([]byte, w*h*f.Channels*f.Type.Size))
+	parallel.Rows(w, h, func(first, last int) {
+		for i := first * w; i < last*w; i++ {
+			x, y := o.stored(i%w, i/w, f.W, f.H)
+			for c := range f.Channels {
+				copy(out.Data[i*out.PixelStride+c*f.Type.Size:][:f.Type.Size], f.From(x, y, c))
+			}
+		}
+	})
+	return &out
+}

@@ -25,6 +25,7 @@ type Options struct {
 	MaxPixels int64
 	// Unnamed is what pages are taken for where the file does not say.
 	Unnamed Axis
+	ByPage  bool // a page is asked for by its number, so Unnamed is no choice of the user's
 }
 
 // File is what a file's headers say of all its pages.

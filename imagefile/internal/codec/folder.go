@@ -2,62 +2,97 @@ package codec
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/finsler/finsler/imagefile/internal/dicom"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/sample"
 )
 
-// OpenFolder makes a stack of the pictures in a folder, one to a file, in the
+var errNoPictures = input.Errorf(input.ErrUnsupported, "this folder holds no pictures; name the folder that the planes are in")
+
+// OpenFolder makes a stack of a folder's files, each of which holds one plane:
+// of its DICOM slices in their spatial order, or else of its pictures in the
 // order of the numbers in their names. No file is kept open.
 func OpenFolder(folder string, o Options) (*File, error) {
-	names, err := pictureNames(folder)
+	l, err := listFolder(folder)
 	if err != nil {
 		return nil, err
 	}
-	o.Unnamed = o.unnamed(false)
-	return newFile(len(names), o.Unnamed, func(index int) (*Page, error) { return memberPage(folder, names[index], o) }), nil
+	if len(l.slices) > 0 && len(l.slices) >= len(l.pictures) {
+		return openSeries(folder, l.withDamaged(l.slices), o)
+	}
+	if len(l.pictures) == 0 {
+		return nil, errNoPictures
+	}
+	// Masks or previews may lie beside the planes. Names that have no pattern are all taken.
+	names, pattern := l.pictures, commonestPattern(l.pictures)
+	alike := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return withoutDigits(name) != pattern })
+	if len(alike) > 1 {
+		names = alike
+	}
+	left := len(l.pictures) - len(names)
+	names = l.withDamaged(names)
+	file := newFile(len(names), o.unnamed(false), func(index int) (*Page, error) { return memberPage(folder, names[index], o) })
+	if file.Unnamed = false; left > 0 {
+		file.Notes = []string{fmt.Sprintf("using the %d pictures that are named like %q, and not the %d others", len(names), names[0], left)}
+	}
+	return file, nil
 }
 
-func pictureNames(folder string) ([]string, error) {
+// listing sorts a folder's files by their content.
+type listing struct{ slices, pictures, others []string }
+
+func listFolder(folder string) (l listing, err error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return nil, err
+		return l, err
 	}
-	var names []string
 	for _, entry := range entries {
-		info, err := os.Stat(filepath.Join(folder, entry.Name()))
-		if err != nil || !info.Mode().IsRegular() || strings.HasPrefix(entry.Name(), ".") || strings.EqualFold(entry.Name(), "DICOMDIR") {
+		name := entry.Name()
+		if info, err := os.Stat(filepath.Join(folder, name)); err == nil && !info.Mode().IsRegular() || name[0] == '.' {
 			continue
 		}
-		// A plane that is lost must not shift those after it unseen.
-		picture, err := inFolder(folder, entry.Name(), func(file *io.SectionReader) (bool, error) {
-			return IsPicture(input.Head(file, headSize)), nil
-		})
-		if err != nil {
-			return nil, err
-		}
-		if picture {
-			names = append(names, entry.Name())
+		head, _ := inFolder(folder, name, func(file *io.SectionReader) ([]byte, error) { return input.Head(file, headSize), nil }) // see withDamaged
+		switch {
+		case dicom.Is(head):
+			l.slices = append(l.slices, name)
+		case IsPicture(head):
+			l.pictures = append(l.pictures, name)
+		default:
+			l.others = append(l.others, name)
 		}
 	}
-	if names == nil {
-		return nil, input.Errorf(input.ErrUnsupported, "this folder holds no pictures; name the folder that the planes are in")
-	}
-	// A file that is named like the planes is one of them, however damaged.
-	like := withoutDigits(names[0])
-	for _, entry := range entries {
-		if _, listed := slices.BinarySearch(names, entry.Name()); !listed && !entry.IsDir() && withoutDigits(entry.Name()) == like {
-			i, _ := slices.BinarySearch(names, entry.Name())
-			names = slices.Insert(names, i, entry.Name())
+	return l, nil
+}
+
+// withDamaged puts the names in order, and adds the other files that are named
+// like them: a plane that cannot be read must not shift those after it unseen.
+func (l listing) withDamaged(names []string) []string {
+	pattern := commonestPattern(names)
+	for _, name := range l.others {
+		if withoutDigits(name) == pattern {
+			names = append(names, name)
 		}
 	}
 	slices.SortStableFunc(names, compareNumbered)
-	return names, nil
+	return names
+}
+
+func commonestPattern(names []string) (best string) {
+	counts, most := map[string]int{}, 0
+	for _, name := range names {
+		pattern := withoutDigits(name)
+		if counts[pattern]++; counts[pattern] > most {
+			best, most = pattern, counts[pattern]
+		}
+	}
+	return best
 }
 
 func isDigit(r rune) bool { return r >= '0' && r <= '9' }

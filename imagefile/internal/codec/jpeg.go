@@ -15,6 +15,7 @@ import (
 )
 
 const (
+	jpegStart      = "\xff\xd8\xff"
 	jpegEnd        = "\xff\xd9"
 	markerEnd      = 0xd9
 	markerRestarts = 0xdd
@@ -29,7 +30,10 @@ type jpegHeader struct {
 	w, h        int64
 	components  int
 	progressive bool
+	lossless    bool
+	subsampled  bool
 	restarts    bool
+	jfif        bool
 	depth       int
 	adobe       bool
 	transformed bool // the first three components are YCbCr
@@ -72,6 +76,7 @@ func readJPEGHeader(file *io.SectionReader) (jpegHeader, error) {
 			}
 			return h, nil
 		}
+		h.jfif = h.jfif || marker == 0xe0
 		h.restarts = h.restarts || marker == markerRestarts
 		// The orientation is in EXIF's first directory, which may lie anywhere in it.
 		if !isFrame && marker != 0xe1 && marker != 0xe2 && marker != 0xee {
@@ -126,19 +131,18 @@ func (h *jpegHeader) readFrame(marker byte, body []byte) error {
 		return input.Damaged("its JPEG frame header is not valid")
 	case marker == 0xf7:
 		return unsupported("JPEG-LS")
-	case marker&3 == 3:
-		return unsupported("lossless JPEG")
-	case marker > 0xc2:
+	case marker > 0xc3:
 		return input.Unsupported("arithmetic-coded or hierarchical JPEG", "recode it without loss: jpegtran -copy all -outfile out.jpg FILE")
-	case body[0] != 8 && body[0] != 12 || body[5] < 1 || body[5] > 4:
+	case marker < 0xc3 && body[0] != 8 && body[0] != 12 || body[0] < 2 || body[0] > 16 || body[5] < 1 || body[5] > 4:
 		return unsupported("JPEG with %d components of %d bits", body[5], body[0])
 	}
 	h.h, h.w = int64(binary.BigEndian.Uint16(body[1:])), int64(binary.BigEndian.Uint16(body[3:]))
 	h.components, h.progressive = int(body[5]), marker == 0xc2
-	h.depth = int(body[0])
+	h.depth, h.lossless = int(body[0]), marker == 0xc3
+	h.subsampled = len(body) > 10 && body[7] != body[10]
 	if !h.adobe {
 		namedRGB := has(body, 6, "R") && has(body, 9, "G")
-		h.transformed = h.components == 3 && !namedRGB
+		h.transformed = h.components == 3 && !namedRGB && !h.lossless
 	}
 	return nil
 }
@@ -154,15 +158,15 @@ func (h jpegHeader) decode(file *io.SectionReader) (*sample.Frame, error) {
 		}
 		return nil, libraryError(err)
 	}
-	frame.Lossy = true
+	frame.Lossy = !h.lossless
 	return frame, nil
 }
 
 func (h jpegHeader) decodeStandard(file *io.SectionReader) (*sample.Frame, error) {
 	// It refuses the first only after all the work, and miscounts the blocks
-	// between restarts in the second.
-	if h.components == 4 && !h.adobe || h.progressive && h.restarts {
-		return nil, jpeg.UnsupportedError("plain CMYK, or restarts in progressive scans")
+	// between restarts in the last.
+	if h.components == 4 && !h.adobe || h.lossless || h.progressive && h.restarts {
+		return nil, jpeg.UnsupportedError("plain CMYK, lossless, or restarts in progressive scans")
 	}
 	// Some cameras omit the end marker. In a progressive file it is all that
 	// shows that no scan is missing.

@@ -9,8 +9,10 @@ package codec
 import (
 	"encoding/binary"
 	"errors"
+	"image"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/finsler/finsler/internal/sample"
 )
@@ -22,9 +24,11 @@ type jpegBlock [64]int16
 
 type jpegComponent struct {
 	id           byte
+	index        int
+	scanned      bool
 	across, down int // blocks in a unit of an interleaved scan
 	table        int
-	blocks       []jpegBlock // padded to whole units; nil until a scan has them
+	blocks       []jpegBlock // padded to whole units
 }
 
 type rareJPEG struct {
@@ -36,6 +40,7 @@ type rareJPEG struct {
 	quantisers     [4][64]float32
 	codes          [2][4]huffman // for DC and AC
 	restart        int
+	exact          sample.Array // the samples of a lossless file
 }
 
 // decodeRareJPEG returns the components as they were coded, at full size.
@@ -54,7 +59,7 @@ func decodeRareJPEG(h jpegHeader, file *io.SectionReader) (sample.Array, error) 
 			return sample.Array{}, err
 		}
 		switch {
-		case marker >= 0xc0 && marker <= 0xc2:
+		case marker >= 0xc0 && marker <= 0xc3:
 			err = d.readComponents(body)
 		case marker == 0xc4:
 			err = d.readCodes(body)
@@ -78,7 +83,7 @@ func (d *rareJPEG) readComponents(body []byte) error {
 		return errJPEGSegment
 	}
 	for rest := body[6:]; len(rest) > 0; rest = rest[3:] {
-		c := jpegComponent{id: rest[0], across: int(rest[1] >> 4), down: int(rest[1] & 15), table: int(rest[2] & 3)}
+		c := jpegComponent{id: rest[0], index: len(d.parts), across: int(rest[1] >> 4), down: int(rest[1] & 15), table: int(rest[2] & 3)}
 		if c.across < 1 || c.across > 4 || c.down < 1 || c.down > 4 {
 			return errJPEGSegment
 		}
@@ -162,17 +167,24 @@ func (t *inverseDCT) apply(block *jpegBlock, quantiser *[64]float32) (out [64]fl
 	return out
 }
 
-func (d *rareJPEG) samples() (sample.Array, error) {
-	w, h, kind, dct := int(d.w), int(d.h), sample.Byte, newInverseDCT()
+func (d *rareJPEG) newSamples() sample.Array {
+	w, h, kind := int(d.w), int(d.h), sample.Byte
 	if d.depth > 8 {
 		kind = sample.Word
 	}
-	middle := float32(int(1) << (d.depth - 1))
-	out := sample.Interleaved(w, h, len(d.parts), kind, make([]byte, w*h*len(d.parts)*kind.Size))
+	return sample.Interleaved(w, h, len(d.parts), kind, make([]byte, w*h*len(d.parts)*kind.Size))
+}
+
+func (d *rareJPEG) samples() (sample.Array, error) {
+	if d.parts == nil || slices.ContainsFunc(d.parts, func(c jpegComponent) bool { return !c.scanned }) {
+		return sample.Array{}, io.ErrUnexpectedEOF
+	}
+	if d.lossless {
+		return d.exact, nil
+	}
+	out, dct, middle := d.newSamples(), newInverseDCT(), float32(int(1)<<(d.depth-1))
+	w, h, kind := out.W, out.H, out.Type
 	for c, part := range d.parts {
-		if part.blocks == nil {
-			return out, io.ErrUnexpectedEOF
-		}
 		perRow := d.unitsX * part.across
 		for i := range part.blocks {
 			values := dct.apply(&part.blocks[i], &d.quantisers[part.table])
@@ -191,12 +203,23 @@ func (d *rareJPEG) samples() (sample.Array, error) {
 // toRGB converts the first three channels from YCbCr, in place.
 func toRGB(a *sample.Array, depth int) {
 	middle := float64(int(1) << (depth - 1))
-	size := a.Type.Size
-	for at := 0; at < len(a.Data); at += a.PixelStride {
-		pixel := a.Data[at:]
-		luma, cb, cr := a.Type.Value(pixel), a.Type.Value(pixel[size:])-middle, a.Type.Value(pixel[2*size:])-middle
+	step := a.ChannelStride
+	for i := range a.W * a.H {
+		pixel := a.From(i%a.W, i/a.W, 0)
+		luma, cb, cr := a.Type.Value(pixel), a.Type.Value(pixel[step:])-middle, a.Type.Value(pixel[2*step:])-middle
 		for c, v := range [3]float64{luma + 1.402*cr, luma - 0.344136*cb - 0.714136*cr, luma + 1.772*cb} {
-			a.Type.Put(pixel[c*size:], uint64(min(max(v+0.5, 0), 2*middle-1)))
+			a.Type.Put(pixel[c*step:], uint64(min(max(v+0.5, 0), 2*middle-1)))
 		}
 	}
+}
+
+// interleavedPlanes returns the components as they were coded, at full size.
+func interleavedPlanes(p *image.YCbCr) sample.Array {
+	w, h := p.Rect.Dx(), p.Rect.Dy()
+	data := make([]byte, 0, 3*w*h)
+	for i := range w * h {
+		c := p.YCbCrAt(i%w, i/w)
+		data = append(data, c.Y, c.Cb, c.Cr)
+	}
+	return sample.Interleaved(w, h, 3, sample.Byte, data)
 }

@@ -109,16 +109,18 @@ func (d *rareJPEG) readScan(body []byte) error {
 			return errJPEGSegment
 		}
 		c := &d.parts[i]
-		if c.blocks == nil {
+		if c.scanned = true; c.blocks == nil && !d.lossless {
 			c.blocks = make([]jpegBlock, d.unitsX*c.across*d.unitsY*c.down)
 		}
 		parts = append(parts, scanPart{jpegComponent: c, dc: &d.codes[0][body[1]>>4&3], ac: &d.codes[1][body[1]&3]})
+	}
+	if d.left = 0; d.lossless {
+		return d.readLosslessScan(parts, int(body[0]), int(body[2]&15))
 	}
 	s := jpegScan{jpegBits: &d.jpegBits, last: 63, weight: 1}
 	if d.progressive {
 		s.first, s.last, s.weight, s.refining = int(body[0]), min(int(body[1]), 63), 1<<(body[2]&15), body[2]>>4 != 0
 	}
-	d.left = 0
 	d.readUnits(&s, parts)
 	return d.err
 }

@@ -2,11 +2,11 @@ package codec
 
 import (
 	"bytes"
-	"encoding/binary"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/finsler/finsler/imagefile/internal/dicom"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/npy"
 )
@@ -15,13 +15,14 @@ import (
 const headSize = 512
 
 const (
-	readable     = "PNG, JPEG, TIFF, WebP, GIF, BMP, PNM or .npy"
-	dicomAdvice  = "convert it first, for example with DCMTK: dcmj2pnm +on2 FILE out.png"
+	readable     = "PNG, JPEG, TIFF, WebP, AVIF, HEIC, GIF, BMP, PNM, DICOM or .npy"
 	rawAdvice    = "develop it first, for example: dcraw -T -6 -w FILE"
 	scopeAdvice  = "export it as TIFF from Fiji, or with Bio-Formats: bfconvert FILE out.tif"
 	videoAdvice  = "take a frame from it, for example: ffmpeg -i FILE -frames:v 1 out.png"
 	unpackAdvice = "unpack it and name the picture inside"
 )
+
+var heicBrands = []string{"heic", "heix", "heim", "heis", "hevc", "mif1", "msf1"}
 
 func has(head []byte, offset int, magic string) bool {
 	return len(head) >= offset && bytes.HasPrefix(head[offset:], []byte(magic))
@@ -30,7 +31,7 @@ func has(head []byte, offset int, magic string) bool {
 // readerFor returns nil for a format that is not read.
 func readerFor(head []byte) func(request) (*File, error) {
 	switch {
-	case has(head, 0, "\xff\xd8\xff"):
+	case has(head, 0, jpegStart):
 		return single(openJPEG)
 	case has(head, 0, pngMagic):
 		return openPNG
@@ -40,8 +41,14 @@ func readerFor(head []byte) func(request) (*File, error) {
 		return openWebP
 	case has(head, 0, npy.Magic):
 		return openNPY
-	case has(head, 128, "DICM"), has(head, 8, "CR\x02"): // both can start as a TIFF does
+	case dicom.Is(head): // its preamble may be a TIFF's header
+		return openDICOM
+	case has(head, 8, "CR\x02"), has(head, 4, "ftypcrx "): // Canon's RAW files are a TIFF and a HEIF
 		return nil
+	case hasBrand(head, "avif", "avis"):
+		return openAVIF
+	case hasBrand(head, heicBrands...):
+		return openHEIC
 	case isTIFF(head):
 		return openTIFF
 	case has(head, 0, "BM") && (len(head) < 18 || has(head, 15, "\x00\x00\x00")):
@@ -60,9 +67,6 @@ type foreign struct {
 
 // foreignPictures are told by the first entry that matches.
 var foreignPictures = []foreign{
-	{128, "DICM", "DICOM", dicomAdvice},
-	{0, "\x08\x00\x05\x00", "DICOM", dicomAdvice}, // with no preamble
-	{0, "\x08\x00\x00\x00", "DICOM", dicomAdvice},
 	{8, "CR\x02", "camera RAW (Canon CR2)", rawAdvice},
 	{4, "ftypcrx ", "camera RAW (Canon CR3)", "develop it first, for example: darktable-cli FILE out.tif"},
 	{6, "HEAPCCDR", "camera RAW (Canon CRW)", rawAdvice},
@@ -127,33 +131,16 @@ func match(head []byte, formats []foreign) (foreign, bool) {
 	return formats[i], true
 }
 
-func foreignPicture(head []byte) (foreign, bool) {
-	if f, ok := match(head, foreignPictures); ok || !has(head, 4, "ftyp") {
-		return f, ok
-	}
-	brands := head[8:max(8, min(uint32(len(head)), binary.BigEndian.Uint32(head)))]
-	anyBrand := func(names ...string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return bytes.Contains(brands, []byte(name)) })
-	}
-	switch {
-	case anyBrand("avif", "avis"):
-		return foreign{name: "AVIF", advice: "convert it first, for example: avifdec FILE out.png"}, true
-	case anyBrand("heic", "heix", "heim", "heis", "hevc", "mif1", "msf1"):
-		return foreign{name: "HEIC (HEIF)", advice: "export it as JPEG, or convert it: heif-convert FILE out.png"}, true
-	}
-	return foreign{}, false
-}
-
 // IsPicture reports whether head opens a picture, be it of a format that is
 // read or of one that is only named.
 func IsPicture(head []byte) bool {
-	_, named := foreignPicture(head)
+	_, named := match(head, foreignPictures)
 	return named || readerFor(head) != nil
 }
 
 // refusal says what a file that no reader takes is.
 func refusal(head []byte) error {
-	f, named := foreignPicture(head)
+	f, named := match(head, foreignPictures)
 	if !named {
 		f, named = match(head, otherFiles)
 	}

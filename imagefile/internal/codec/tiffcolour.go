@@ -23,20 +23,17 @@ func (t *tiffImage) embedded(data *io.SectionReader, rows int) (io.Reader, error
 	if err != nil {
 		return nil, err
 	}
+	if f.Planes != nil {
+		f.Array = interleavedPlanes(f.Planes)
+	}
 	n, kind := t.interleaved(), t.frame.Type
-	if f.W < min(t.chunkW, t.w) || f.H < rows || f.Type.Size != kind.Size || f.Planes != nil && n != 3 || f.Planes == nil && f.Channels < n {
+	if f.W < min(t.chunkW, t.w) || f.H < rows || f.Type.Size != kind.Size || f.Planes != nil && n != 3 || f.Channels < n {
 		return nil, errWrongChunk
 	}
 	out := sample.Interleaved(t.chunkW, rows, n, kind, make([]byte, rows*t.rowBytes()))
 	for y := range rows {
 		for x := range min(f.W, t.chunkW) {
-			pixel := out.From(x, y, 0)[:out.PixelStride]
-			if f.Planes != nil {
-				c := f.Planes.YCbCrAt(x, y)
-				pixel[0], pixel[1], pixel[2] = c.Y, c.Cb, c.Cr
-			} else {
-				copy(pixel, f.From(x, y, 0))
-			}
+			copy(out.From(x, y, 0)[:out.PixelStride], f.From(x, y, 0))
 		}
 	}
 	return bytes.NewReader(out.Data), nil
