@@ -100,7 +100,7 @@ def dicom(out: str) -> None:
                 run(*command.split(), f"{out}/{kind}_0_explicit.dcm", f"{out}/{kind}_0_{name}.dcm")
     others = {f"xray_0_predictor-{k}": f"dcmcjpeg +el +sv {k} -ot" for k in range(2, 8)}
     others.update({
-        "xray_3_shifted": "dcmcjpeg +el +pt 2", "xray_3_extended": "dcmcjpeg +ee -sp +q 100",
+        "xray_3_shifted": "dcmcjpeg +el +pt 2", "ct_4_extended": "dcmcjpeg +ee +rm +q 100",
         "rgb_3_baseline": "dcmcjpeg +eb +q 100 +s4", "rgb_2_baseline-rgb": "dcmcjpeg +eb +q 100 +cr",
         "rgb_14_baseline-422": "dcmcjpeg +eb +q 100 +s2", "rgb_0_planar": "gdcmconv --raw --planar-configuration 1",
         "refuse_0_jpeg-ls": "dcmcjpls", "refuse_0_jpeg-2000": "gdcmconv --j2k",
