@@ -38,6 +38,7 @@ With no output flag, the overlay goes to coffee.overlay.png.`,
 	}
 	c.addFields(cmd, func(f cmdline.Field) bool { return f.Name == "smooth" })
 	c.addFlags(cmd)
+	c.clock = addTimingsFlag(cmd)
 	c.wulff.spec, cmd.Flags().Lookup("wulff").DefValue = demoShape, demoShape
 	return cmd
 }

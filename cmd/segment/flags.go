@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -99,4 +100,30 @@ func countOf(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// flagHeadings gives the heading that stands, in a long list of flags, before each of these.
+var flagHeadings = map[string]string{
+	"--fg": "Prompts", "--all": "Counting", "--smooth": "Shape and centres", "--overlay": "Outputs",
+	"--simplify": "Options of the outputs", "--page": "Reading", "--timings": "General",
+}
+
+// groupFlags makes cmd's help list its flags under headings. Its subcommands keep the plain list.
+func groupFlags(cmd *cobra.Command) {
+	plain := new(cobra.Command).UsageTemplate()
+	for _, sub := range cmd.Commands() {
+		sub.SetUsageTemplate(plain)
+	}
+	cobra.AddTemplateFunc("grouped", func(usages string) string {
+		var text strings.Builder
+		for line := range strings.Lines(usages) {
+			name, _, _ := strings.Cut(line[max(strings.Index(line, "--"), 0):], " ")
+			if heading, ok := flagHeadings[name]; ok {
+				text.WriteString("\n " + heading + "\n")
+			}
+			text.WriteString(line)
+		}
+		return strings.TrimPrefix(text.String(), "\n")
+	})
+	cmd.SetUsageTemplate(strings.Replace(plain, ".LocalFlags.FlagUsages", ".LocalFlags.FlagUsages | grouped", 1))
 }

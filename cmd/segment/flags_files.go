@@ -74,7 +74,7 @@ type figureFlags struct {
 // addFigureFlags adds them. what completes "draw ...", as in "the distances".
 func addFigureFlags(cmd *cobra.Command, what string) *figureFlags {
 	f := new(figureFlags)
-	cmd.Flags().VarP(fileFlag(&f.path, ".png", ".svg"), "overlay", "o", "draw "+what+", as PNG or SVG by the name's ending")
+	cmd.Flags().VarP(fileFlag(&f.path, ".png", ".svg"), "overlay", "o", "draw "+what+", as PNG or SVG by the file extension")
 	addStyleFlags(cmd, &f.style)
 	return f
 }

@@ -73,8 +73,11 @@ func newProgram() *cobra.Command {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()
+	groupFlags(root)
 	for _, cmd := range root.Commands() {
 		switch cmd.Name() {
+		case "batch":
+			groupFlags(cmd)
 		case "help":
 			cmd.Example = "  segment help batch"
 		case "completion":

@@ -48,6 +48,7 @@ find other centres, or a built-in photograph such as sample:coins.`,
 	c.addFields(cmd, nil)
 	c.addFlags(cmd)
 	addReadFlags(cmd, &c.request.Read)
+	c.clock = addTimingsFlag(cmd)
 	return cmd
 }
 
@@ -89,7 +90,7 @@ func (c *outlineCommand) addFlags(cmd *cobra.Command) {
 	c.addSettings(cmd)
 	png := []string{".png"}
 	c.outputs = []outlineOutput{
-		{format: pipeline.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the name's ending", extensions: []string{".png", ".svg"}},
+		{format: pipeline.Overlay, name: "overlay", usage: "draw the outline, prompts and centres, as PNG or SVG by the file extension", extensions: []string{".png", ".svg"}},
 		{format: pipeline.Mask, name: "mask", usage: "write a PNG or TIFF of 0 and 255, or of labels for seeds and --all", extensions: []string{".png", ".tif", ".tiff"}},
 		{format: pipeline.JSON, name: "json", usage: "write the rings, centres, prompts and settings"},
 		{format: pipeline.Cutout, name: "cutout", usage: "write the object on a transparent ground, as PNG", extensions: png},
@@ -108,7 +109,6 @@ func (c *outlineCommand) addFlags(cmd *cobra.Command) {
 	}
 	c.figures.addFlags(cmd)
 	c.addOptions(cmd)
-	c.clock = addTimingsFlag(cmd)
 }
 
 func (c *outlineCommand) run(cmd *cobra.Command) error {
