@@ -38,7 +38,7 @@ func Load(req Request) (*Input, error) {
 		return nil, err
 	}
 	in := &Input{Request: req, Picture: req.Picture, Prompt: contour.Prompt{
-		Foreground: req.Foreground, Background: req.Background, Marks: req.Marks, Box: req.Box, Through: req.Through,
+		Marks: req.Marks, Box: req.Box, Through: req.Through,
 	}}
 	// These two come first, since they may choose the picture's plane.
 	seeds, err := in.readSeeds()
@@ -116,7 +116,7 @@ func (in *Input) inPixels(table pointfile.Table) (pointfile.Table, error) {
 
 // openOutline reads what a file holds for this picture and plane.
 func (in *Input) openOutline(path string) (*outline.File, error) {
-	file, err := outline.Open(path, in.Request.Read)
+	file, err := outline.OpenFor(path, in.Request.Read, in.image())
 	if err == nil && file.Table != nil {
 		*file.Table, err = in.inPixels(*file.Table)
 		file.Notes = file.Table.Notes

@@ -17,8 +17,8 @@ import (
 
 // A result file stands for its outlines, and brings back how they were made.
 
-// Reopen returns req with its Image, if that is a result file, replaced by the
-// picture that the result names and taken as the outline. The picture is looked
+// Reopen returns req with its Image, if that is a result, labelme or COCO file, replaced by the
+// picture that the file names and taken as the outline. The picture is looked
 // for from the current folder, then from the result's.
 func Reopen(req Request) (Request, error) {
 	path := req.Image
@@ -28,15 +28,21 @@ func Reopen(req Request) (Request, error) {
 	if req.OutlineFile != "" {
 		return req, fileErrorf(path, "this is a result, which has its own outline; give the picture with --outline")
 	}
-	file, err := outline.Open(path, req.Read)
-	if err != nil {
-		return req, inFile(path, err)
+	d := sniffResult(path)
+	if d == nil {
+		file, err := outline.Open(path, req.Read)
+		if err != nil {
+			return req, inFile(path, err)
+		}
+		if file.Result == nil || file.Result.Image.Path == "" {
+			return req, fileErrorf(path, "this holds outlines, and names no picture; run segment IMAGE --outline %s", syntax.Quote(path))
+		}
+		d = file.Result // another program's, which is read again for the picture's size
+	} else {
+		req.Document = d
 	}
-	if file.Result == nil {
-		return req, fileErrorf(path, "this holds outlines, and is no picture; run segment IMAGE --outline %s", syntax.Quote(path))
-	}
-	picture := file.Result.Image
-	req.OutlineFile, req.Document = path, file.Result
+	picture := d.Image
+	req.OutlineFile = path
 	var found bool
 	if req.Image, found = locate(picture.Path, path); !found {
 		return req, fileErrorf(path, "its picture %q is not here or beside it; run segment IMAGE --outline %s", picture.Path, syntax.Quote(path))
@@ -77,16 +83,17 @@ func (in *Input) readResult() (err error) {
 	return nil
 }
 
+const maxResultBytes = 512 << 20
+
 // sniffResult returns the result in the file at path, or nil if it holds no sound one.
 func sniffResult(path string) *result.Document {
-	if !folder.Sniff(path, result.Is) {
+	if info, err := os.Stat(path); err != nil || info.Size() > maxResultBytes || !folder.Sniff(path, result.Is) {
 		return nil
 	}
 	// Whatever is wrong is reported when the file is opened as an outline of any kind.
-	if file, err := outline.Open(path, imagefile.Options{}); err == nil {
-		return file.Result
-	}
-	return nil
+	data, _ := os.ReadFile(path)
+	d, _ := result.Decode(path, data)
+	return d
 }
 
 // asRecorded fills in what opt leaves open, so that it reads the plane of a

@@ -23,11 +23,10 @@ type Request struct {
 	// Picture, if set, stands for the file, and Image is only its name.
 	Picture *imagefile.Picture
 
-	Foreground, Background [][]r2.Vec     // clicks and strokes
-	Marks                  []contour.Mark // clicks and strokes, in order
-	Box                    *r2.Box
-	Through, Seeds         []r2.Vec
-	Init                   []r2.Vec // one rough polygon
+	Marks          []contour.Mark // clicks and strokes, in order
+	Box            *r2.Box
+	Through, Seeds []r2.Vec
+	Init           []r2.Vec // one rough polygon
 
 	ScribblesFile, SeedsFile, InitFile string
 	// OutlineFile holds an outline to take as it is, in place of segmenting. Marks correct it.

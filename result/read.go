@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
+	"strconv"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -55,11 +55,14 @@ func Decode(name string, data []byte) (*Document, error) {
 
 // UnmarshalJSON refuses what would otherwise be padded with zeros or cut short.
 func (p *Point) UnmarshalJSON(data []byte) error {
-	var xy []*float64
-	if json.Unmarshal(data, &xy) != nil || len(xy) != 2 || slices.Contains(xy, nil) || max(math.Abs(*xy[0]), math.Abs(*xy[1])) > maxCoordinate {
+	// A result is mostly points, and the decoder has checked their syntax already.
+	first, second, _ := bytes.Cut(bytes.TrimSuffix(bytes.TrimPrefix(data, []byte("[")), []byte("]")), []byte(","))
+	x, errX := strconv.ParseFloat(string(bytes.TrimSpace(first)), 64)
+	y, errY := strconv.ParseFloat(string(bytes.TrimSpace(second)), 64)
+	if errX != nil || errY != nil || !(max(math.Abs(x), math.Abs(y)) <= maxCoordinate) {
 		return fmt.Errorf("%.40s is not a point; write [x, y] in pixels", bytes.Join(bytes.Fields(data), nil))
 	}
-	*p = Point{*xy[0], *xy[1]}
+	*p = Point{x, y}
 	return nil
 }
 

@@ -18,6 +18,7 @@ const Format = 1
 // Document is one result file.
 type Document struct {
 	Format   int      `json:"format"`
+	State    State    `json:"state,omitempty"` // the page's; it is early, so that a list need read only each file's head
 	Image    Image    `json:"image"`
 	Wulff    Wulff    `json:"wulff"` // the shape that the centres are under
 	Prompts  Prompts  `json:"prompts"`
@@ -27,7 +28,6 @@ type Document struct {
 
 	// The rest is the labelling page's, and passes through every command.
 
-	State State  `json:"state,omitempty"`
 	Paths []Path `json:"paths,omitempty"`
 	// Unfinished objects have prompts, but no outline yet.
 	Unfinished []Object `json:"unfinished,omitempty"`

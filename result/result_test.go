@@ -8,6 +8,9 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/contour"
 )
 
 const (
@@ -49,6 +52,16 @@ func TestDecodeTakesWindowsEncodings(t *testing.T) {
 	}
 }
 
+func TestPromptsKeepTheirOrder(t *testing.T) {
+	at := func(x float64) []r2.Vec { return []r2.Vec{{X: x}} }
+	marks := []contour.Mark{{Points: at(2), Background: true}, {Points: at(3)}}
+	record := NewPrompts(contour.Prompt{Foreground: [][]r2.Vec{at(1)}, Marks: marks})
+	want := contour.Prompt{Marks: append([]contour.Mark{{Points: at(1)}}, marks...)}
+	if got := record.Prompt(); !reflect.DeepEqual(got, want) || len(record.Foreground) != 2 || len(record.Background) != 1 {
+		t.Errorf("%+v came back as %+v", record, got)
+	}
+}
+
 func TestDecodeRefuses(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
 		{`"format":1`, `"format":2`, "update segment"},
@@ -56,6 +69,11 @@ func TestDecodeRefuses(t *testing.T) {
 		{`]}]}`, "\n]}", "line 2: damaged JSON"},
 		{`"width":10`, `"width":"10"`, "image.width cannot be a string"},
 		{`[9,0]`, `[9]`, "[9] is not a point"},
+		{`[9,0]`, `[9,0,1]`, "is not a point"},
+		{`[9,0]`, `[[9,0]]`, "is not a point"},
+		{`[9,0]`, `"9,0"`, "is not a point"},
+		{`"fg"`, `"marks":[{}],"fg"`, "has no points"},
+		{`"width"`, `"pixel_size":{"x":1},"width"`, "pixel size"},
 		{`[9,0]`, `[9,null]`, "is not a point"},
 		{`[9,0]`, `[9,1e300]`, "is not a point"},
 		{`[9,0],`, ``, "at least 3"},

@@ -96,12 +96,6 @@ type setting struct {
 func settings(r pipeline.Request) (all []setting) {
 	fg, _ := Named("fg")
 	bg, _ := Named("bg")
-	for _, stroke := range r.Foreground {
-		all = append(all, setting{fg, syntax.FormatStroke(stroke...)})
-	}
-	for _, stroke := range r.Background {
-		all = append(all, setting{bg, syntax.FormatStroke(stroke...)})
-	}
 	for _, m := range r.Marks {
 		s := setting{fg, syntax.FormatStroke(m.Points...)}
 		if m.Background {

@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sync/semaphore"
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/internal/syntax"
-	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/wulff"
@@ -68,11 +68,11 @@ type task struct {
 func (r request) task(p *picture) (t task, err error) {
 	t = task{picture: p, to: r2.Vec{X: r.To[0], Y: r.To[1]}, Request: pipeline.Request{
 		Image: p.Name, Read: p.read, Picture: p.decoded,
-		Foreground: xslices.Map(r.Foreground, result.Vecs), Background: xslices.Map(r.Background, result.Vecs),
+		Marks:   result.Prompts{Marks: result.Prompts{Foreground: r.Foreground, Background: r.Background}.OrderedMarks()}.Prompt().Marks,
 		Through: result.Vecs(r.Through), Seeds: result.Vecs(r.Seeds),
 		Centers: pipeline.CenterOptions{Powers: pipeline.DefaultPowers(), Metric: pipeline.Flat},
 	}}
-	if slices.ContainsFunc(slices.Concat(t.Foreground, t.Background), func(stroke []r2.Vec) bool { return len(stroke) == 0 }) {
+	if slices.ContainsFunc(t.Marks, func(m contour.Mark) bool { return len(m.Points) == 0 }) {
 		return t, errors.New("a stroke has no points")
 	}
 	if r.Box != nil {
