@@ -60,15 +60,9 @@ func chart(view r2.Box, size r2.Vec, draw func(panel)) block {
 		corner.X += left
 		inner.draw(c, corner)
 		p := panel{canvas: c, box: boxAt(c.snap(corner), size), view: view}
-		for _, x := range xs {
-			at := p.at(r2.Vec{X: x, Y: view.Max.Y})
-			c.stroke(rulePen, []r2.Vec{at, {X: at.X, Y: at.Y + tickLength}})
-			c.text(r2.Vec{X: at.X, Y: at.Y + tickLength + 9}, tickText(x), noteText.aligned(alignCenter))
-		}
+		p.ticksBelow(xs)
 		for _, y := range ys {
-			at := p.at(r2.Vec{X: view.Min.X, Y: y})
-			c.stroke(rulePen, []r2.Vec{at, {X: at.X - tickLength, Y: at.Y}})
-			c.text(r2.Vec{X: at.X - tickLength - 3, Y: at.Y}, tickText(y), noteText.aligned(alignRight))
+			p.tickLeft(y, tickText(y))
 		}
 	}}
 }

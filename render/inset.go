@@ -24,9 +24,9 @@ func wulffInset(shape wulff.Shape) block {
 			return
 		}
 		// Each name stands in the corner towards which its shape leans.
-		lean := boundsOf(shape.Boundary(rimPoints)).Center()
+		offCentre := boundsOf(shape.Boundary(rimPoints)).Center()
 		half := r2.Scale(0.5, size)
-		offset := r2.Vec{X: math.Copysign(half.X-15, lean.X+1e-9), Y: math.Copysign(half.Y-11, lean.Y+1e-9)}
+		offset := r2.Vec{X: math.Copysign(half.X-15, offCentre.X+1e-9), Y: math.Copysign(half.Y-11, offCentre.Y+1e-9)}
 		label := textStyle{size: 11, bold: true, color: mixed(forwardColor, ink, 0.3), align: alignCenter}
 		c.text(r2.Add(corner, r2.Add(half, offset)), "W", label)
 		label.color = mixed(backwardColor, ink, 0.3)

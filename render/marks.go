@@ -13,8 +13,8 @@ import (
 var magnifierSize = r2.Vec{X: sideWidth, Y: 0.72 * sideWidth}
 
 const (
-	// crowdedGap is the distance, in marker radii, within which markers overlap.
-	crowdedGap = 2
+	// overlapGap is the distance, in marker radii, within which markers overlap.
+	overlapGap = 2
 	// clearGap is the distance, in marker radii, at which markers stand well apart.
 	clearGap = 6
 	// mostMagnifiers is one for the forward centres and one for the backward.
@@ -126,7 +126,7 @@ type magnifier struct {
 // this scale. They share one inset, unless that would not part them.
 func magnifiers(marks []centerMark, size, scale float64) []magnifier {
 	radius := forwardMarker.radius
-	groups := crowds(marks, crowdedGap*size*radius/scale)
+	groups := clusters(marks, overlapGap*size*radius/scale)
 	if len(groups) == 0 {
 		return nil
 	}
@@ -177,9 +177,9 @@ func leastGap(points []r2.Vec) float64 {
 	return least
 }
 
-// crowds groups the marks that are linked by steps shorter than gap, leaving
+// clusters groups the marks that are linked by steps shorter than gap, leaving
 // out those that stand alone.
-func crowds(marks []centerMark, gap float64) [][]r2.Vec {
+func clusters(marks []centerMark, gap float64) [][]r2.Vec {
 	var groups [][]r2.Vec
 	taken := make([]bool, len(marks))
 	for first := range marks {
@@ -213,17 +213,27 @@ func (m magnifier) locate(p panel, size float64) {
 }
 
 // plot is the inset's panel, on which draw redraws the main panel's content.
-func (m magnifier) plot(draw func(panel)) block {
+func (m magnifier) plot(draw func(panel)) block { return plot(m.view(), m.size, draw) }
+
+func (m magnifier) view() r2.Box {
 	half := r2.Scale(0.5/m.scale, m.size)
 	// The centres sit a little high, clear of what is written below.
 	middle := r2.Add(m.bounds.Center(), r2.Vec{Y: 0.16 * half.Y})
-	return plot(r2.Box{Min: r2.Sub(middle, half), Max: r2.Add(middle, half)}, m.size, draw)
+	return r2.Box{Min: r2.Sub(middle, half), Max: r2.Add(middle, half)}
 }
 
 func zoomText(zoom float64) string { return "×" + numberText(zoom, 2) }
 
 // inset is the side block. unit follows the scale bar's number.
 func (m magnifier) inset(subject, unit string, draw func(panel)) block {
+	return m.titled(subject, func(p panel) {
+		draw(p)
+		p.scaleBar(unit)
+	})
+}
+
+// titled is inset without the scale bar.
+func (m magnifier) titled(subject string, draw func(panel)) block {
 	if m.letter != "" {
 		subject = m.letter + ": " + subject
 	}
@@ -232,8 +242,5 @@ func (m magnifier) inset(subject, unit string, draw func(panel)) block {
 	heading := block{r2.Vec{X: m.size.X, Y: height}, func(c *canvas, corner r2.Vec) {
 		c.text(r2.Vec{X: corner.X, Y: corner.Y + height/2}, subject+", "+zoomText(m.zoom*c.unit), headingText)
 	}}
-	return column(4, heading, m.plot(func(p panel) {
-		draw(p)
-		p.scaleBar(unit)
-	}))
+	return column(4, heading, m.plot(draw))
 }

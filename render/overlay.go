@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -8,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -15,6 +17,7 @@ import (
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/internal/planar"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -30,6 +33,11 @@ const (
 	tinyObject    = 32
 	closeUpDetail = 0.7
 	tintOpacity   = 0.1
+	// A scene is dense if it has denseCount objects, and the typical one is under
+	// denseObject units wide. Markers would then hide the objects.
+	denseCount, denseObject = 50, 16
+	// sampledObject is the width, in units, of a dense scene's typical object in its inset.
+	sampledObject = 30
 )
 
 // Scene is one finished segmentation. Only Picture is required.
@@ -40,6 +48,11 @@ type Scene struct {
 	// Centers[k] holds the centres of Objects[k].
 	Centers [][]center.Result
 	Shape   wulff.Shape
+	// Classes[k] is the class of Objects[k], or empty.
+	Classes []string
+	// Calibration, if it is known, gives the figure a scale bar.
+	Calibration raster.Calibration
+	Plane       raster.Plane
 }
 
 func (s Scene) check() error {
@@ -49,12 +62,16 @@ func (s Scene) check() error {
 	if len(s.Centers) > len(s.Objects) {
 		return fmt.Errorf("the scene has centres for %d objects, but %d objects", len(s.Centers), len(s.Objects))
 	}
+	if len(s.Classes) > len(s.Objects) {
+		return fmt.Errorf("the scene has classes for %d objects, but %d objects", len(s.Classes), len(s.Objects))
+	}
 	return nil
 }
 
 // Overlay draws the outlines, prompts and centres on the picture. Beside it
 // stand a legend, the Wulff shape, and magnified insets if the objects are
-// tiny or centres overlap.
+// tiny or centres overlap. Of many small objects it draws only the outlines,
+// and an inset shows some of them in full.
 func Overlay(scene Scene, style Style) (*Figure, error) {
 	if err := scene.check(); err != nil {
 		return nil, err
@@ -69,8 +86,28 @@ func Overlay(scene Scene, style Style) (*Figure, error) {
 		})
 	}
 	d.addCloseUp(f.unitsPerPixel())
-	side := []block{centerLegend(d.entries(), slices.Concat(d.centers...), scene.Shape.Symmetric()), wulffInset(scene.Shape)}
-	return f.figure(d.draw, append(side, d.insets()...)...)
+	key := column(4, centerLegend(d.entries(), slices.Concat(d.centers...), scene.Shape.Symmetric()), paragraph(scene.caption(), noteText, sideWidth))
+	return f.figure(d.draw, append([]block{key, wulffInset(scene.Shape)}, d.insets()...)...)
+}
+
+// caption says what the picture is of, where that is not plain to see.
+func (s Scene) caption() string {
+	var sentences []string
+	if plane := s.Plane.String(); plane != "" {
+		sentences = append(sentences, strings.ToUpper(plane[:1])+plane[1:]+".")
+	}
+	if c := s.Calibration; c.Known() && c.X != c.Y {
+		sentences = append(sentences, fmt.Sprintf("Pixels are %s × %s %s, and scale bars hold along x only.", numberText(c.X, 4), numberText(c.Y, 4), c.Unit.Symbol()))
+	}
+	return strings.Join(sentences, " ")
+}
+
+func (s Scene) scaleBar(p panel, textSize float64) {
+	if c := s.Calibration; c.Known() {
+		p.scaleBarIn(" "+c.Unit.Symbol(), c.X, textSize)
+	} else {
+		p.scaleBarIn(" px", 1, textSize)
+	}
 }
 
 // A sceneDrawing is a scene prepared for a panel of one scale.
@@ -87,13 +124,17 @@ type sceneDrawing struct {
 	magnifiers []magnifier
 	// closeUp, if set, shows all of that object, which is tiny in the main panel.
 	closeUp *magnifier
+	// sample is set in a dense scene. It shows the objects round a typical one.
+	sample *magnifier
+	// classes are those that have a colour of their own.
+	classes []string
+	palette []color.NRGBA
 }
 
 // newSceneDrawing prepares scene for a panel with scale units to a pixel, and
 // room for this much detail.
 func newSceneDrawing(scene Scene, picture *image.NRGBA, scale, detail float64) *sceneDrawing {
 	d := &sceneDrawing{Scene: scene, picture: picture, prompt: newPromptLayer(scene.Prompt), detail: detail}
-	d.colors = objectColors(scene.Objects)
 	widths := make([]float64, len(scene.Objects))
 	for k, object := range scene.Objects {
 		widths[k] = math.Sqrt(object.Area()) * scale
@@ -101,10 +142,17 @@ func newSceneDrawing(scene Scene, picture *image.NRGBA, scale, detail float64) *
 	if len(widths) > 0 {
 		typical := slices.Sorted(slices.Values(widths))[len(widths)/2]
 		d.detail = min(max(math.Sqrt(typical/roomyObject)*1.2-0.2, leastDetail), detail)
+		if len(widths) >= denseCount && typical < denseObject && typical > 0 {
+			d.detail, d.sample = leastDetail, sampleOf(scene, typical/scale, scale)
+		}
 	}
+	d.colorObjects()
 	for k, centers := range scene.Centers {
 		marks := centerMarks(centers, scene.Shape.Symmetric())
 		d.centers = append(d.centers, marks)
+		if d.sample != nil {
+			continue
+		}
 		if insets := magnifiers(marks, d.detail, scale); insets != nil && (d.magnifiers == nil || widths[k] > widths[d.magnified]) {
 			d.magnified, d.magnifiers = k, insets
 		}
@@ -112,9 +160,23 @@ func newSceneDrawing(scene Scene, picture *image.NRGBA, scale, detail float64) *
 	return d
 }
 
-// objectColors goes round the series, skipping the colours of earlier objects
+// colorObjects colours by class if there are several, and colours enough.
+func (d *sceneDrawing) colorObjects() {
+	d.Classes = append(slices.Clone(d.Classes), make([]string, len(d.Objects)-len(d.Classes))...)
+	d.classes = slices.Compact(slices.Sorted(slices.Values(d.Classes)))
+	if d.palette = series[:]; d.sample != nil {
+		d.palette = denseSeries[:]
+	}
+	if len(d.classes) < 2 || len(d.classes) > len(d.palette) {
+		d.classes, d.colors = nil, objectColors(d.Objects, d.palette)
+		return
+	}
+	d.colors = xslices.Map(d.Classes, func(class string) color.NRGBA { return d.palette[slices.Index(d.classes, class)] })
+}
+
+// objectColors goes round the palette, skipping the colours of earlier objects
 // that may touch this one.
-func objectColors(objects []geom.Object) []color.NRGBA {
+func objectColors(objects []geom.Object, palette []color.NRGBA) []color.NRGBA {
 	// With more objects than this, none is large enough for its colour to matter.
 	const mostCompared = 4000
 	colors, bounds := make([]color.NRGBA, len(objects)), make([]r2.Box, len(objects))
@@ -126,42 +188,23 @@ func objectColors(objects []geom.Object) []color.NRGBA {
 				near = append(near, colors[j])
 			}
 		}
-		colors[k] = seriesColor(k)
+		colors[k] = palette[k%len(palette)]
 		for skip := 1; skip <= len(near) && slices.Contains(near, colors[k]); skip++ {
-			colors[k] = seriesColor(k + skip)
+			colors[k] = palette[(k+skip)%len(palette)]
 		}
 	}
 	return colors
 }
 
-// addCloseUp magnifies the largest object if even that is tiny. The magnifiers
-// then enlarge what is still crowded in the close-up.
-func (d *sceneDrawing) addCloseUp(scale float64) {
-	largest, side := 0, 0.0
-	for k, object := range d.Objects {
-		if s := longerSide(object.Bounds()); s > side {
-			largest, side = k, s
-		}
-	}
-	if side == 0 || side*scale >= tinyObject {
-		return
-	}
-	bounds := d.Objects[largest].Bounds()
-	m := magnifier{bounds: bounds, ringed: bounds, size: magnifierSize, scale: 0.66 * magnifierSize.Y / side}
-	m.zoom = m.scale / scale
-	d.closeUp, d.magnified, d.magnifiers = &m, largest, nil
-	if largest < len(d.centers) {
-		d.magnifiers = magnifiers(d.centers[largest], closeUpDetail, m.scale)
-	}
-	for k := range d.magnifiers {
-		d.magnifiers[k].zoom *= m.zoom
-		d.magnifiers[k].letter = ""
-	}
-}
-
 func (d *sceneDrawing) draw(p panel) {
 	p.picture(d.picture)
 	d.drawOver(p)
+	if d.sample != nil {
+		p.outline(pen{color: white, width: 0.9, cased: true}, boxRing(d.sample.view()))
+	}
+	if d.Calibration.Known() {
+		d.scaleBar(p, 12)
+	}
 }
 
 // drawOver draws all but the picture.
@@ -192,6 +235,12 @@ func (d *sceneDrawing) tint(p panel) {
 func (d *sceneDrawing) drawMarks(p panel, detail float64) {
 	d.prompt.drawLines(p, detail)
 	d.drawOutlines(p, detail)
+	if d.sample == nil {
+		d.drawPoints(p, detail)
+	}
+}
+
+func (d *sceneDrawing) drawPoints(p panel, detail float64) {
 	d.prompt.drawPoints(p, detail)
 	d.drawNumbers(p, detail)
 	p.canvas.group("centers", nil, func() {
@@ -203,10 +252,13 @@ func (d *sceneDrawing) drawMarks(p panel, detail float64) {
 
 // drawOutlines lays all casings first, so that touching objects keep their lines.
 func (d *sceneDrawing) drawOutlines(p panel, detail float64) {
-	width := outlinePen.width * detail
+	width, casing := outlinePen.width*detail, casingWidth*detail
+	if d.sample != nil {
+		casing /= 2
+	}
 	p.canvas.group("casing", nil, func() {
 		for _, object := range d.Objects {
-			p.outline(pen{color: casingColor, width: width + 2*casingWidth*detail}, ringPoints(object.Rings)...)
+			p.outline(pen{color: casingColor, width: width + 2*casing}, ringPoints(object.Rings)...)
 		}
 	})
 	p.canvas.group("outline", nil, func() {
@@ -226,7 +278,7 @@ func (d *sceneDrawing) drawNumbers(p panel, detail float64) {
 	var taken []r2.Box
 	p.canvas.group("labels", nil, func() {
 		for _, object := range d.Objects {
-			if longerSide(object.Bounds())*p.scale() < leastNumbered {
+			if box := object.Bounds(); longerSide(box)*p.scale() < leastNumbered || !planar.Overlap(box, p.view) {
 				continue
 			}
 			text := strconv.Itoa(object.Label)
@@ -248,35 +300,20 @@ func (d *sceneDrawing) drawNumbers(p panel, detail float64) {
 
 func (d *sceneDrawing) entries() []legendEntry {
 	var entries []legendEntry
+	for k, class := range d.classes {
+		count := len(slices.DeleteFunc(slices.Clone(d.Classes), func(c string) bool { return c != class }))
+		with := outlinePen
+		with.color = d.palette[k]
+		entries = append(entries, lineEntry(with, fmt.Sprintf("%s (%d)", bodyText.shortened(cmp.Or(class, "no class"), sideWidth), count)))
+	}
 	switch n := len(d.Objects); {
+	case d.classes != nil:
+	case n == 0:
+		entries = append(entries, legendEntry{"no objects", func(*canvas, r2.Vec) {}})
 	case n == 1:
 		entries = append(entries, lineEntry(outlinePen, "outline"))
-	case n > 1:
-		entries = append(entries, lineEntry(outlinePen, fmt.Sprintf("%d outlines", n)))
+	default:
+		entries = append(entries, lineEntry(outlinePen, countText(n, "outline")))
 	}
 	return append(entries, d.prompt.entries()...)
-}
-
-func (d *sceneDrawing) insets() []block {
-	object, subject := "Object", "Centres"
-	if len(d.Objects) > 1 {
-		label := d.Objects[d.magnified].Label
-		object, subject = fmt.Sprintf("Object %d", label), fmt.Sprintf("Centres of %d", label)
-	}
-	var blocks []block
-	if d.closeUp != nil {
-		blocks = append(blocks, d.closeUp.inset(object, " px", func(p panel) { d.drawMagnified(p, closeUpDetail) }))
-	}
-	for _, m := range d.magnifiers {
-		blocks = append(blocks, m.inset(subject, " px", func(p panel) { d.drawMagnified(p, 1) }))
-	}
-	return blocks
-}
-
-func (d *sceneDrawing) drawMagnified(p panel, detail float64) {
-	p.picture(d.picture)
-	d.drawOutlines(p, detail)
-	if d.magnified < len(d.centers) {
-		p.centers(d.centers[d.magnified], detail)
-	}
 }

@@ -236,7 +236,7 @@ func TestAHundredObjectsKeepTheirNumbersAndDifferFromNeighbours(t *testing.T) {
 	for k := range 100 {
 		scene.Objects = append(scene.Objects, discObject(k+1, r2.Vec{X: float64(25 + 50*(k%10)), Y: float64(25 + 50*(k/10))}, 24))
 	}
-	for k, colors := 10, objectColors(scene.Objects); k < 100; k++ {
+	for k, colors := 10, objectColors(scene.Objects, series[:]); k < 100; k++ {
 		if colors[k] == colors[k-10] || k%10 > 0 && colors[k] == colors[k-1] {
 			t.Errorf("object %d has a neighbour's colour", k+1)
 		}

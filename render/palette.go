@@ -53,12 +53,14 @@ func mixed(a, b color.NRGBA, t float64) color.NRGBA {
 	return color.NRGBA{R: mix(a.R, b.R), G: mix(a.G, b.G), B: mix(a.B, b.B), A: mix(a.A, b.A)}
 }
 
-// seriesColor tells the k-th of several things from its neighbours. Orange and
-// blue are left out, since they mean forward and backward.
-func seriesColor(k int) color.NRGBA {
-	series := [...]color.NRGBA{outlineColor, objectColor, backgroundColor, white, rgb(0xb4a5ff)}
-	return series[k%len(series)]
-}
+// series leaves out orange and blue, since they mean forward and backward.
+var series = [...]color.NRGBA{outlineColor, objectColor, backgroundColor, white, rgb(0xb4a5ff)}
+
+// denseSeries is for lines a pixel wide, where white or a pale colour would pass for the object's own edge.
+var denseSeries = [...]color.NRGBA{rgb(0xffe600), rgb(0x00e09a), rgb(0xff5fb8), rgb(0x9d7bff), rgb(0x2ee6ff)}
+
+// seriesColor tells the k-th of several things from its neighbours.
+func seriesColor(k int) color.NRGBA { return series[k%len(series)] }
 
 // rampColor maps 0..1 to viridis (van der Walt and Smith, CC0), whose lightness
 // rises evenly from dark violet to yellow.

@@ -153,12 +153,37 @@ func (p panel) board(region r2.Box) {
 	p.canvas.fill(rgb(0xe2e5e9), squares...)
 }
 
-// scaleBar draws a bar of a round length in the panel's lower left corner.
-func (p panel) scaleBar(unit string) {
-	length := roundStep(p.view.Size().X / 8)
-	left := r2.Vec{X: p.box.Min.X + 9, Y: p.box.Max.Y - 10}
-	right := r2.Vec{X: left.X + length*p.scale(), Y: left.Y}
-	p.canvas.stroke(pen{color: white, width: 2, cased: true}, []r2.Vec{left, right})
+// scaleBar draws a bar of a round length in the panel's lower left corner. unit
+// follows its number, and is the plane's.
+func (p panel) scaleBar(unit string) { p.scaleBarIn(unit, 1, 9) }
+
+// scaleBarIn is scaleBar in a unit of which one step of the plane along x is perStep.
+func (p panel) scaleBarIn(unit string, perStep, textSize float64) {
+	length := roundStep(perStep * p.view.Size().X / 8)
+	left := r2.Vec{X: p.box.Min.X + textSize, Y: p.box.Max.Y - textSize - 1}
+	right := r2.Vec{X: left.X + length/perStep*p.scale(), Y: left.Y}
 	text := numberText(length, 3) + unit
-	p.canvas.tag(r2.Vec{X: right.X + 8 + noteText.width(text)*0.42, Y: left.Y}, text, 9)
+	half := textStyle{size: textSize, bold: true}.width(text) / 2
+	// The bar has square ends, so that its length is the one that it states.
+	bar := r2.NewBox(left.X, left.Y-textSize/8, right.X, left.Y+textSize/8)
+	p.canvas.group("scale", nil, func() {
+		p.canvas.fill(casingColor, roundedRing(r2.NewBox(left.X-0.4*textSize, left.Y-0.7*textSize, right.X+2*half+textSize, left.Y+0.7*textSize), 0.3*textSize))
+		p.canvas.fill(white, boxRing(bar))
+		p.canvas.text(r2.Vec{X: right.X + 0.6*textSize, Y: left.Y}, text, textStyle{size: textSize, color: white, bold: true})
+	})
+}
+
+// ticksBelow numbers places along the panel's lower side.
+func (p panel) ticksBelow(xs []float64) {
+	for _, x := range xs {
+		at := p.at(r2.Vec{X: x, Y: p.view.Max.Y})
+		p.canvas.stroke(rulePen, []r2.Vec{at, {X: at.X, Y: at.Y + tickLength}})
+		p.canvas.text(r2.Vec{X: at.X, Y: at.Y + tickLength + 9}, tickText(x), noteText.aligned(alignCenter))
+	}
+}
+
+func (p panel) tickLeft(y float64, text string) {
+	at := p.at(r2.Vec{X: p.view.Min.X, Y: y})
+	p.canvas.stroke(rulePen, []r2.Vec{at, {X: at.X - tickLength, Y: at.Y}})
+	p.canvas.text(r2.Vec{X: at.X - tickLength - 3, Y: at.Y}, text, noteText.aligned(alignRight))
 }

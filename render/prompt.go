@@ -31,6 +31,15 @@ type promptLayer struct {
 
 func newPromptLayer(prompt contour.Prompt) promptLayer {
 	layer := promptLayer{Prompt: prompt}
+	layer.Foreground, layer.Background = slices.Clone(prompt.Foreground), slices.Clone(prompt.Background)
+	for _, m := range prompt.Marks {
+		if m.Background {
+			layer.Background = append(layer.Background, m.Points)
+		} else {
+			layer.Foreground = append(layer.Foreground, m.Points)
+		}
+	}
+	layer.Init = slices.Concat(prompt.Init, prompt.Outline)
 	if prompt.Scribbles == nil {
 		return layer
 	}

@@ -107,7 +107,7 @@ func (d *sceneDrawing) cell(view r2.Box) block {
 	}))
 }
 
-// smallInset is a heading's one magnifier, on the first crowd of centres.
+// smallInset is a heading's one magnifier, on the first cluster of centres.
 func (d *sceneDrawing) smallInset(scale float64) block {
 	if len(d.magnifiers) == 0 {
 		return block{}
