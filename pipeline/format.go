@@ -21,14 +21,16 @@ const (
 	Labelme
 	CSV
 	MaskTIFF
-	ROISet // ImageJ's RoiSet.zip
-	ROI    // one ImageJ ROI
+	ROISet    // ImageJ's RoiSet.zip
+	ROI       // one ImageJ ROI
+	Histogram // of areas and mean intensities
+	HistogramSVG
 )
 
 var formatNames = [...]string{
 	Overlay: "overlay", OverlaySVG: "SVG overlay", Mask: "mask", JSON: "JSON", Cutout: "cut-out",
 	GeoJSON: "GeoJSON", COCO: "COCO", Labelme: "labelme", CSV: "CSV",
-	MaskTIFF: "TIFF mask", ROISet: "ROI set", ROI: "ROI",
+	MaskTIFF: "TIFF mask", ROISet: "ROI set", ROI: "ROI", Histogram: "histogram", HistogramSVG: "SVG histogram",
 }
 
 func (f Format) String() string {
@@ -44,6 +46,8 @@ func (f Format) Named(path string) Format {
 	switch extension := syntax.Extension(path); {
 	case f == Overlay && extension == ".svg":
 		return OverlaySVG
+	case f == Histogram && extension == ".svg":
+		return HistogramSVG
 	case f == Mask && (extension == ".tif" || extension == ".tiff"):
 		return MaskTIFF
 	case f == ROISet && extension == ".roi":
@@ -52,7 +56,9 @@ func (f Format) Named(path string) Format {
 	return f
 }
 
-func (f Format) needsMeasures() bool { return f == JSON || f == GeoJSON || f == CSV }
+func (f Format) needsMeasures() bool {
+	return f == JSON || f == GeoJSON || f == CSV || f == Histogram || f == HistogramSVG
+}
 
 func (f Format) needsCenters() bool {
 	return f == Overlay || f == OverlaySVG || f == JSON || f == GeoJSON || f == CSV

@@ -72,8 +72,8 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 		return err
 	}
 	switch format {
-	case Overlay, OverlaySVG:
-		return r.writeOverlay(w, format, opt.Style)
+	case Overlay, OverlaySVG, Histogram, HistogramSVG:
+		return r.writeFigure(w, format, opt.Style)
 	case Mask:
 		if r.labelled() {
 			return export.LabelsPNG(w, r.Mask(), r.image())
@@ -114,22 +114,6 @@ func (r *Result) Write(ctx context.Context, w io.Writer, format Format, opt Opti
 
 // name is the picture's path, or a sample's file name.
 func (r *Result) name() string { return strings.TrimPrefix(r.Request.Image, SamplePrefix) }
-
-// Scene returns what an overlay shows.
-func (r *Result) Scene() render.Scene {
-	return render.Scene{Picture: r.Picture.Image, Prompt: r.Prompt, Objects: r.Objects, Centers: r.Centers, Shape: *r.CenterOptions().Shape}
-}
-
-func (r *Result) writeOverlay(w io.Writer, format Format, style render.Style) error {
-	figure, err := render.Overlay(r.Scene(), style)
-	if err != nil {
-		return err
-	}
-	if format == OverlaySVG {
-		return figure.SVG(w)
-	}
-	return figure.PNG(w)
-}
 
 func (r *Result) writeTIFF(w io.Writer) error {
 	mask := r.Mask()

@@ -91,7 +91,7 @@ func noteIdleOptions(cmd *cobra.Command, formats []pipeline.Format) {
 		outputs  string
 	}{
 		{"simplify", cmdline.Simplified, "JSON, GeoJSON, COCO, labelme and ROI files"},
-		{"class", cmdline.Classed, "figures, tables and files of polygons"},
+		{"class", cmdline.Classed, "tables and files of polygons"},
 		{"scale plain", cmdline.Styled, "figures"},
 	} {
 		for flag := range strings.FieldsSeq(option.flags) {

@@ -99,6 +99,7 @@ func (c *outlineCommand) addFlags(cmd *cobra.Command) {
 		{format: pipeline.Labelme, name: "labelme", usage: "write polygons to edit in labelme"},
 		{format: pipeline.ROISet, name: "roi", usage: "write ImageJ ROIs, as RoiSet.zip or a single FILE.roi", extensions: []string{".zip", ".roi"}},
 		{format: pipeline.CSV, name: "csv", usage: "write measurements and centres, one row an object"},
+		{format: pipeline.Histogram, name: "histogram", usage: "draw histograms of the objects' areas and mean intensities, as PNG or SVG", extensions: []string{".png", ".svg"}},
 	}
 	for i := range c.outputs {
 		o, short := &c.outputs[i], ""

@@ -26,6 +26,7 @@ var kinds = []Kind{
 	{"labelme", pipeline.Labelme, "labelme", ".json"},
 	{"tiff", pipeline.MaskTIFF, "labels", ".tif"},
 	{"roi", pipeline.ROISet, "rois", ".zip"},
+	{"histogram", pipeline.Histogram, "histograms", ".png"},
 }
 
 // KindNames lists every kind, for help and messages.
