@@ -90,12 +90,6 @@ func Stat(path string, o Options) (Info, error) {
 	})
 }
 
-// Probe returns the size that Stat does.
-func Probe(path string, o Options) (w, h int, err error) {
-	info, err := Stat(path, o)
-	return info.Width, info.Height, err
-}
-
 // IsPicture reports whether a file that starts with head (512 bytes are enough)
 // is a picture, be it of a format that Read takes or of one that it names.
 func IsPicture(head []byte) bool { return codec.IsPicture(head) }

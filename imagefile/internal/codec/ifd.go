@@ -180,8 +180,8 @@ func (d *directory) text(name tag, limit int64) string {
 	return string(bytes.TrimRight(data, "\x00"))
 }
 
-// rational returns a tag's fraction, or 0 if it has none.
-func (d *directory) rational(name tag) float64 {
+// reciprocal returns one over a tag's fraction, or 0 if it has none.
+func (d *directory) reciprocal(name tag) float64 {
 	const rationalType = 5
 	entry := d.entry(name)
 	if entry == nil || d.number(entry[2:], 2) != rationalType {
@@ -191,10 +191,10 @@ func (d *directory) rational(name tag) float64 {
 	if d.word < 8 {
 		value, _ = input.Slice(d.file, d.number(value, d.word), 8) // nil if it is cut short
 	}
-	if len(value) < 8 || d.number(value[4:], 4) == 0 {
+	if len(value) < 8 || d.number(value, 4) == 0 {
 		return 0
 	}
-	return float64(d.number(value, 4)) / float64(d.number(value[4:], 4))
+	return float64(d.number(value[4:], 4)) / float64(d.number(value, 4))
 }
 
 func (d *directory) orientation() sample.Orientation {

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -129,13 +130,16 @@ func (j imageJ) calibration(d *directory) raster.Calibration {
 	if j["unit"] == "" {
 		return microscopeResolution(d)
 	}
-	x, y := d.rational(tagXResolution), d.rational(tagYResolution)
-	c := raster.Calibration{X: scale / x, Y: scale / cmp.Or(y, x), Z: scale * max(j.number("spacing"), -j.number("spacing")), Unit: unit}
+	x, y := d.reciprocal(tagXResolution), d.reciprocal(tagYResolution)
+	c := raster.Calibration{X: scale * x, Y: scale * cmp.Or(y, x), Z: scale * math.Abs(j.number("spacing")), Unit: unit}
 	if name := j["yunit"]; name != "" {
-		c.Y = lengthIn(1/cmp.Or(y, x), name, unit)
+		c.Y = lengthIn(cmp.Or(y, x), name, unit)
 	}
 	if name := j["zunit"]; name != "" {
 		c.Z = lengthIn(c.Z/scale, name, unit)
+	}
+	if c.Z > math.MaxFloat32 {
+		c.Z = 0
 	}
 	// ImageJ gives a scan or a photograph its print resolution as a scale.
 	if !c.Known() || (unit == raster.Inch || unit == raster.Centimetre) && isPrintResolution(c) {
@@ -181,7 +185,7 @@ const minMicroscopeDPI = 10000
 // where they cannot be meant for print.
 func microscopeResolution(d *directory) raster.Calibration {
 	unit := map[int64]raster.Unit{2: raster.Inch, 3: raster.Centimetre}[d.value(tagResolutionUnit, 2)]
-	c := raster.Calibration{X: 1 / d.rational(tagXResolution), Y: 1 / d.rational(tagYResolution), Unit: unit}
+	c := raster.Calibration{X: d.reciprocal(tagXResolution), Y: d.reciprocal(tagYResolution), Unit: unit}
 	if c.In(raster.Inch).X*minMicroscopeDPI > 1 || !c.In(raster.Micrometre).Known() {
 		return raster.Calibration{}
 	}
