@@ -59,8 +59,8 @@ func (c rgb) to(d rgb) vector {
 	return vector{int(d[0]) - int(c[0]), int(d[1]) - int(c[1]), int(d[2]) - int(c[2])}
 }
 
-// tints says by how much each channel exceeds the mean of the other two.
-func (c rgb) tints() vector {
+// excess says by how much each channel exceeds the mean of the other two.
+func (c rgb) excess() vector {
 	r, g, b := int(c[0]), int(c[1]), int(c[2])
 	return vector{r - (g+b)/2, g - (r+b)/2, b - (r+g)/2}
 }

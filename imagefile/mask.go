@@ -25,10 +25,10 @@ const (
 	smallLabel = 16
 	// Values are edges of a soft mask if under flatShare of their pixels lie in flat patches.
 	flatShare = 0.3
-	// A photograph changes value at over busyShare of its pixels, and a soft mask
-	// has at least crispShare of its pixels near one of its two ends.
-	busyShare  = 0.25
-	crispShare = 0.7
+	// A photograph changes value at over texturedShare of its pixels, and a soft mask
+	// has at least bimodalShare of its pixels near one of its two ends.
+	texturedShare = 0.25
+	bimodalShare  = 0.7
 )
 
 // ReadMask reads a mask, whose object gets label 1, or an image of labels, which
@@ -62,7 +62,7 @@ func decodeMask(file *io.SectionReader, o Options) (labels, void *raster.Labels,
 	}
 	palette := s.Frame
 	if s.Inverted && s.White == 1 && s.Type == sample.Byte && !isPBM(file) {
-		s.Inverted = mostOfRimIsSet(s.Frame)
+		s.Inverted = borderIsSet(s.Frame)
 	}
 	if s = withoutLUT(s); isLabelPalette(s.Frame) {
 		s = s.indices()
@@ -97,10 +97,10 @@ func withoutLUT(s stored) stored {
 	return s
 }
 
-// mostOfRimIsSet tells which bit is the background of a one-bit min-is-white
+// borderIsSet tells which bit is the background of a one-bit min-is-white
 // TIFF. NumPy's masks are saved so with the object as 1, and a scanner's or
 // ImageMagick's with the white object as 0.
-func mostOfRimIsSet(f *sample.Frame) bool {
+func borderIsSet(f *sample.Frame) bool {
 	set := 0
 	for x := range f.W {
 		set += int(f.From(x, 0, 0)[0] + f.From(x, f.H-1, 0)[0])
@@ -182,14 +182,14 @@ func pack(c rgb) float32 { return float32(int(c[0])<<16 | int(c[1])<<8 | int(c[2
 func unpack(v float32) rgb { return rgb{uint8(int(v) >> 16), uint8(int(v) >> 8), uint8(int(v))} }
 
 func (m *maskValues) labels(s stored) (*raster.Labels, error) {
-	busy := len(m.counts) > smallLabel && m.flatness(func(v float32) bool { return !isNaN(v) }) < 1-2*busyShare
+	textured := len(m.counts) > smallLabel && m.flatness(func(v float32) bool { return !isNaN(v) }) < 1-2*texturedShare
 	switch {
 	case len(m.counts) == 0:
 		return raster.NewLabels(m.W, m.H), nil
-	case m.clear > 0 && s.HasAlpha() && (busy || len(m.counts) == 1): // a cutout
+	case m.clear > 0 && s.HasAlpha() && (textured || len(m.counts) == 1): // a cutout
 		return m.mapped(func(float32) uint16 { return 1 }), nil
 	case m.packed:
-		return m.colourLabels(s.Lossy, busy)
+		return m.colourLabels(s.Lossy, textured)
 	}
 	values := slices.Sorted(maps.Keys(m.counts))
 	low, top := values[0], values[len(values)-1]
@@ -198,14 +198,14 @@ func (m *maskValues) labels(s stored) (*raster.Labels, error) {
 		m.flatness(func(v float32) bool { return v > low && v < top }) < flatShare
 	switch {
 	case !whole && low >= 0 && top <= 1 && !s.Lossy && (len(values) > 2 || low > 0): // probabilities
-		return m.halved(0, 1, false, func(v float32) float32 { return v })
+		return m.thresholded(0, 1, false, func(v float32) float32 { return v })
 	case s.Lossy && top > 0 && top <= smallLabel:
 		return nil, errors.New("lossy compression has ruined its small values; save the mask as PNG")
 	case len(values) == 1:
 		return m.mapped(func(v float32) uint16 { return uint16(min(max(math.Ceil(float64(v)), 0), 1)) }), nil
 	case len(values) == 2 && (low <= 0 || top > smallLabel), s.Lossy, soft, !whole:
-		return m.halved(low, top, true, func(v float32) float32 { return v })
-	case busy:
+		return m.thresholded(low, top, true, func(v float32) float32 { return v })
+	case textured:
 		return nil, m.notMask()
 	case low < 0 || len(values) > maxLabel+1 || len(values) > maxLabel && low > 0 || top > 1<<24:
 		return nil, fmt.Errorf("its values run from %g to %g; number the objects from 1, up to %d of them, with 0 for the background", low, top, maxLabel)
@@ -215,53 +215,53 @@ func (m *maskValues) labels(s stored) (*raster.Labels, error) {
 	return m.mapped(func(v float32) uint16 { return uint16(v) }), nil
 }
 
-// colourLabels gives each colour but the ground's a label, in reading order.
-func (m *maskValues) colourLabels(lossy, busy bool) (*raster.Labels, error) {
-	ground := m.ground()
-	colours := slices.DeleteFunc(byCount(m.counts, cmp.Compare[float32]), func(v float32) bool { return v == ground })
+// colourLabels gives each colour but the background's a label, in reading order.
+func (m *maskValues) colourLabels(lossy, textured bool) (*raster.Labels, error) {
+	empty := m.backgroundValue()
+	colours := slices.DeleteFunc(byCount(m.counts, cmp.Compare[float32]), func(v float32) bool { return v == empty })
 	if len(colours) == 0 {
 		return raster.NewLabels(m.W, m.H), nil
 	}
-	blended := len(colours) > 2 && m.flatness(func(v float32) bool { return !isNaN(v) && v != ground && v != colours[0] }) < flatShare
-	if lossy || busy || blended || len(colours) > maxLabel {
-		if isNaN(ground) {
+	blended := len(colours) > 2 && m.flatness(func(v float32) bool { return !isNaN(v) && v != empty && v != colours[0] }) < flatShare
+	if lossy || textured || blended || len(colours) > maxLabel {
+		if isNaN(empty) {
 			return m.mapped(func(float32) uint16 { return 1 }), nil
 		}
-		fromGround := func(v float32) float32 { return float32(unpack(v).distance(unpack(ground))) }
+		fromBackground := func(v float32) float32 { return float32(unpack(v).distance(unpack(empty))) }
 		var farthest float32
 		for _, v := range colours {
-			farthest = max(farthest, fromGround(v))
+			farthest = max(farthest, fromBackground(v))
 		}
-		return m.halved(0, farthest, true, fromGround)
+		return m.thresholded(0, farthest, true, fromBackground)
 	}
 	seen, order := map[float32]bool{}, make([]float32, 0, len(colours))
 	for i, v := range m.Pix {
-		if !isNaN(v) && v != ground && (i == 0 || v != m.Pix[i-1]) && !seen[v] {
+		if !isNaN(v) && v != empty && (i == 0 || v != m.Pix[i-1]) && !seen[v] {
 			seen[v], order = true, append(order, v)
 		}
 	}
 	return m.numbered(order), nil
 }
 
-// ground is transparent (NaN) or black if there is any, or else the rim's
+// backgroundValue is transparent (NaN) or black if there is any, or else the border's
 // commonest colour.
-func (m *maskValues) ground() float32 {
-	rim := map[float32]int{}
+func (m *maskValues) backgroundValue() float32 {
+	border := map[float32]int{}
 	for x := range m.W {
-		rim[m.At(x, 0)]++
-		rim[m.At(x, m.H-1)]++
+		border[m.At(x, 0)]++
+		border[m.At(x, m.H-1)]++
 	}
 	for y := range m.H {
-		rim[m.At(0, y)]++
-		rim[m.At(m.W-1, y)]++
+		border[m.At(0, y)]++
+		border[m.At(m.W-1, y)]++
 	}
 	switch {
-	case rim[0] > 0:
+	case border[0] > 0:
 		return 0
 	case m.clear > 0:
 		return float32(math.NaN())
 	}
-	commonest := byCount(rim, cmp.Compare[float32])[0]
+	commonest := byCount(border, cmp.Compare[float32])[0]
 	if m.counts[0] > 0 && unpack(commonest).chroma() >= faintestStroke {
 		return 0
 	}
@@ -284,15 +284,15 @@ func (m *maskValues) flatness(chosen func(float32) bool) float64 {
 	return flat / all
 }
 
-// halved cuts a soft mask half way between its two ends.
-func (m *maskValues) halved(low, top float32, mustBeCrisp bool, level func(float32) float32) (*raster.Labels, error) {
+// thresholded cuts a soft mask half way between its two ends.
+func (m *maskValues) thresholded(low, top float32, mustBeBimodal bool, level func(float32) float32) (*raster.Labels, error) {
 	middle, quarter, unclear := (low+top)/2, (top-low)/4, 0
 	for _, v := range m.Pix {
-		if mustBeCrisp && !isNaN(v) && level(v) > middle-quarter && level(v) < middle+quarter {
+		if mustBeBimodal && !isNaN(v) && level(v) > middle-quarter && level(v) < middle+quarter {
 			unclear++
 		}
 	}
-	if float64(unclear) > (1-crispShare)*float64(len(m.Pix)) {
+	if float64(unclear) > (1-bimodalShare)*float64(len(m.Pix)) {
 		return nil, m.notMask()
 	}
 	return m.mapped(func(v float32) uint16 {

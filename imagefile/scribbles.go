@@ -25,7 +25,7 @@ const (
 	// Green is from yellow-green to blue-green; red stops short of orange and pink.
 	greenFrom, greenTo = 70, 165
 	redWithin          = 22
-	// On a plain ground a stroke ends at half of its brush's chroma, held to this range.
+	// On a plain background a stroke ends at half of its brush's chroma, held to this range.
 	faintestStroke, surestStroke = 24, 76
 )
 
@@ -44,11 +44,11 @@ func ReadScribbles(path string, picture *raster.Image, o Options) (*raster.Label
 
 // Scribbles are a decoded file of marks that waits for its picture.
 type Scribbles struct {
-	name  string
-	w, h  int
-	marks *raster.Labels // if the file holds values
-	fault error          // what is wrong with those; a wrong size is said first
-	paint *painting      // if it holds colours
+	name    string
+	w, h    int
+	marks   *raster.Labels // if the file holds values
+	fault   error          // what is wrong with those; a wrong size is said first
+	strokes *strokeImage   // if it holds colours
 }
 
 // OpenScribbles is the part of ReadScribbles that needs no picture, so that the
@@ -73,7 +73,7 @@ func decodeScribbles(name string, file *io.SectionReader, o Options) (*Scribbles
 	if s.Model == sample.Grey {
 		out.marks, out.fault = numberedMarks(s)
 	} else {
-		out.paint = paintingOf(s)
+		out.strokes = newStrokeImage(s)
 	}
 	return out, nil
 }
@@ -87,10 +87,10 @@ func (s *Scribbles) Labels(picture *raster.Image) (*raster.Labels, error) {
 		}
 		return nil, input.Named(s.name, fmt.Errorf("the scribbles are %dx%d but the picture is %dx%d; %s", s.w, s.h, w, h, advice))
 	}
-	if s.paint == nil {
+	if s.strokes == nil {
 		return s.marks, input.Named(s.name, s.fault)
 	}
-	marks, err := s.paint.marksOn(picture)
+	marks, err := s.strokes.marksOn(picture)
 	return marks, input.Named(s.name, err)
 }
 
@@ -120,14 +120,14 @@ func marksByIndex(s stored) bool {
 			numbers = numbers && max(c[0], c[1], c[2]) <= background
 		}
 	}
-	// Index 0 must be the ground, not a stroke that happens to come first.
+	// Index 0 must be the background, not a stroke that happens to come first.
 	first := s.Entry(0).A == 0 || colour(0).mark() == unmarked
 	return grounds > 1 && !numbers && first && (used[background] || s.Entry(object).A > 0 && commonest(s.indices()) == 0)
 }
 
 func commonest(s stored) float32 {
 	counts := map[float32]int{}
-	scatter(s.W, s.H, toneSamples, func(x, y int) { counts[float32(s.Type.Value(s.From(x, y, 0)))]++ })
+	samplePixels(s.W, s.H, toneSamples, func(x, y int) { counts[float32(s.Type.Value(s.From(x, y, 0)))]++ })
 	return byCount(counts, cmp.Compare[float32])[0]
 }
 

@@ -38,7 +38,7 @@ func (p *Picture) show(s stored) error {
 	if s.Direct() {
 		p.Black, p.White = s.Rescale.Apply(scale.Origin), s.Rescale.Apply(scale.Origin+scale.Unit)
 	}
-	if err := settleAlpha(p.Image, measured); err != nil {
+	if err := normaliseAlpha(p.Image, measured); err != nil {
 		return err
 	}
 	switch {
@@ -49,7 +49,7 @@ func (p *Picture) show(s stored) error {
 	case s.Window != nil:
 		linear(span{0, 1}).applyTo(p.Image)
 		if pix := p.Image.Channels[0].Pix; slices.ContainsFunc(pix, isNaN) || slices.Min(pix) == slices.Max(pix) {
-			// The window shows nothing, or gaps need filling.
+			// The window shows nothing, or holes need filling.
 			plain := *s.Frame
 			plain.Window = nil
 			return p.show(stored{&plain, s.orientation})

@@ -2,7 +2,7 @@ package imagefile
 
 import "slices"
 
-// toneLine maps the picture's levels to the painting's.
+// toneLine maps the picture's levels to the scribble file's.
 type toneLine struct{ gain, offset float64 }
 
 func (l toneLine) curve() (curve [256]uint8) {

@@ -7,25 +7,25 @@ import (
 	"github.com/finsler/finsler/internal/sheet"
 )
 
-// witness is the first cell of some form.
-type witness struct {
+// example is the first cell of some form.
+type example struct {
 	line int
 	cell string
 }
 
-func (w *witness) see(line int, cell string) {
+func (w *example) see(line int, cell string) {
 	if !w.seen() {
-		*w = witness{line, cell}
+		*w = example{line, cell}
 	}
 }
 
-func (w *witness) seen() bool { return w.line > 0 }
+func (w *example) seen() bool { return w.line > 0 }
 
 // numberForms sorts a file's numbers by what they tell of its decimal mark.
 type numberForms struct {
-	point, comma           witness // readable with this decimal mark only
-	maybePoint, maybeComma witness // 1.234 and 1,234: a fraction, or thousands
-	grouped, whole         witness // 1,234.5 or 1.234,5; and 1234
+	point, comma           example // readable with this decimal mark only
+	maybePoint, maybeComma example // 1.234 and 1,234: a fraction, or thousands
+	grouped, whole         example // 1,234.5 or 1.234,5; and 1234
 }
 
 func (f *numberForms) add(line int, cell string) {
@@ -59,7 +59,7 @@ func decimalMark(l layout, separator byte) (byte, error) {
 			f.add(row.Line, row.Cell(column))
 		}
 	}
-	var doubt witness
+	var doubt example
 	mark := byte('.')
 	switch {
 	case f.point.seen() && f.comma.seen():

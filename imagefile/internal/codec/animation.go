@@ -10,7 +10,7 @@ import (
 	"github.com/finsler/finsler/internal/sample"
 )
 
-// disposal is what happens to a cel's area before the next is drawn.
+// disposal is what happens to a subframe's area before the next is drawn.
 type disposal uint8
 
 const (
@@ -19,8 +19,8 @@ const (
 	restore
 )
 
-// cel is one frame of a GIF, PNG or WebP animation: a patch on the last.
-type cel struct {
+// subframe is one frame of a GIF, PNG or WebP animation: a patch on the last.
+type subframe struct {
 	area    image.Rectangle
 	op      draw.Op
 	dispose disposal
@@ -28,18 +28,18 @@ type cel struct {
 }
 
 // animate makes a file of an animation's frames, which are as large as canvas.
-func animate(canvas *Page, cels []cel) (*File, error) {
-	if len(cels) == 0 {
+func animate(canvas *Page, subframes []subframe) (*File, error) {
+	if len(subframes) == 0 {
 		return nil, input.Damaged("it holds no frame")
 	}
-	a := &animation{bounds: image.Rect(0, 0, canvas.W, canvas.H), cels: cels}
-	file := newFile(len(cels), FrameAxis, func(index int) (*Page, error) {
-		if slices.ContainsFunc(cels[:index+1], func(c cel) bool { return c.area.Empty() || !c.area.In(a.bounds) }) {
+	a := &animation{bounds: image.Rect(0, 0, canvas.W, canvas.H), subframes: subframes}
+	file := newFile(len(subframes), FrameAxis, func(index int) (*Page, error) {
+		if slices.ContainsFunc(subframes[:index+1], func(c subframe) bool { return c.area.Empty() || !c.area.In(a.bounds) }) {
 			return nil, input.Damaged("a frame lies outside the picture")
 		}
 		page := *canvas
 		page.decode = func() (*sample.Frame, error) { return a.frame(index) }
-		if c := cels[index]; c.area == a.bounds && (index == 0 || c.op == draw.Src) {
+		if c := subframes[index]; c.area == a.bounds && (index == 0 || c.op == draw.Src) {
 			page.decode = c.decode
 		}
 		return &page, nil
@@ -48,14 +48,14 @@ func animate(canvas *Page, cels []cel) (*File, error) {
 	return file, nil
 }
 
-// animation keeps what its first cels leave behind, so that reading all the
+// animation keeps what its first subframes leave behind, so that reading all the
 // frames in order takes linear time.
 type animation struct {
-	bounds image.Rectangle
-	cels   []cel
-	canvas *image.NRGBA
-	done   int // how many cels the canvas has seen
-	lossy  bool
+	bounds    image.Rectangle
+	subframes []subframe
+	canvas    *image.NRGBA
+	done      int // how many subframes the canvas has seen
+	lossy     bool
 }
 
 func (a *animation) frame(index int) (*sample.Frame, error) {
@@ -63,7 +63,7 @@ func (a *animation) frame(index int) (*sample.Frame, error) {
 		a.canvas, a.done, a.lossy = image.NewNRGBA(a.bounds), 0, false
 	}
 	for ; a.done < index; a.done++ {
-		switch c := a.cels[a.done]; c.dispose {
+		switch c := a.subframes[a.done]; c.dispose {
 		case restore:
 		case erase:
 			draw.Draw(a.canvas, c.area, image.Transparent, image.Point{}, draw.Src)
@@ -75,7 +75,7 @@ func (a *animation) frame(index int) (*sample.Frame, error) {
 	}
 	shown := *a.canvas
 	shown.Pix = slices.Clone(shown.Pix)
-	if err := a.draw(&shown, a.cels[index]); err != nil {
+	if err := a.draw(&shown, a.subframes[index]); err != nil {
 		return nil, err
 	}
 	frame := sample.FromImage(&shown)
@@ -83,7 +83,7 @@ func (a *animation) frame(index int) (*sample.Frame, error) {
 	return frame, nil
 }
 
-func (a *animation) draw(canvas *image.NRGBA, c cel) error {
+func (a *animation) draw(canvas *image.NRGBA, c subframe) error {
 	patch, err := c.decode()
 	if err != nil {
 		return err

@@ -25,17 +25,17 @@ func openGIF(q request) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	cels := gifCels(data)
-	if len(cels) == 0 {
+	subframes := gifSubframes(data)
+	if len(subframes) == 0 {
 		return nil, errCutShort
 	}
-	return animate(page, cels)
+	return animate(page, subframes)
 }
 
-// gifCels lists the whole frames. Each is decoded as a file of its own, so that
+// gifSubframes lists the whole frames. Each is decoded as a file of its own, so that
 // a long animation is never in memory at once.
-func gifCels(data []byte) []cel {
-	var cels []cel
+func gifSubframes(data []byte) []subframe {
+	var subframes []subframe
 	var control []byte
 	header := 13 + gifPaletteSize(data[10])
 	for at := header; at+10 < len(data); {
@@ -52,20 +52,20 @@ func gifCels(data []byte) []cel {
 			break
 		}
 		if block = data[at:end]; block[0] == ',' {
-			cels, control = append(cels, gifCel(data[:header], control, block)), nil
+			subframes, control = append(subframes, gifSubframe(data[:header], control, block)), nil
 		} else if block[1] == 0xf9 && len(block) == 8 {
 			control = block
 		}
 		at = end
 	}
-	return cels
+	return subframes
 }
 
 func gifPaletteSize(flags byte) int { return int(flags>>7) * 3 << (flags&7 + 1) }
 
-func gifCel(header, control, block []byte) cel {
+func gifSubframe(header, control, block []byte) subframe {
 	field := func(k int) int { return int(binary.LittleEndian.Uint16(block[1+2*k:])) }
-	c := cel{area: image.Rect(0, 0, field(2), field(3)).Add(image.Pt(field(0), field(1)))}
+	c := subframe{area: image.Rect(0, 0, field(2), field(3)).Add(image.Pt(field(0), field(1)))}
 	if control != nil {
 		c.dispose = [8]disposal{2: erase, 3: restore}[control[3]>>2&7]
 	}

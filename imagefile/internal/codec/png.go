@@ -66,7 +66,7 @@ func openPNG(q request) (*File, error) {
 		}
 	}
 	if animated {
-		return animate(page, p.cels())
+		return animate(page, p.subframes())
 	}
 	page.decode = func() (*sample.Frame, error) { return p.decode(stream(q.file, 0)) }
 	return still(page), nil
@@ -109,30 +109,30 @@ func (p *pngFile) decode(r io.Reader) (*sample.Frame, error) {
 	return frame, nil
 }
 
-// cels lists the frames of an animated PNG.
-func (p *pngFile) cels() []cel {
-	var cels []cel
+// subframes lists the frames of an animated PNG.
+func (p *pngFile) subframes() []subframe {
+	var subframes []subframe
 	for i, c := range p.chunks {
 		if c.name != "fcTL" || c.length != 26 {
 			continue
 		}
 		control := c.body(p.file)
 		field := func(k int) int { return int(binary.BigEndian.Uint32(control[4*k:]) & (1<<31 - 1)) }
-		next := cel{
+		next := subframe{
 			area:    image.Rect(0, 0, field(1), field(2)).Add(image.Pt(field(3), field(4))),
 			dispose: disposal(control[24]),
-			decode:  func() (*sample.Frame, error) { return p.decodeCel(control[4:12], p.chunks[i+1:]) },
+			decode:  func() (*sample.Frame, error) { return p.decodeSubframe(control[4:12], p.chunks[i+1:]) },
 		}
 		if control[25] == 0 {
 			next.op = draw.Src
 		}
-		cels = append(cels, next)
+		subframes = append(subframes, next)
 	}
-	return cels
+	return subframes
 }
 
-// decodeCel makes a PNG of the frame whose data opens rest.
-func (p *pngFile) decodeCel(size []byte, rest []chunk) (*sample.Frame, error) {
+// decodeSubframe makes a PNG of the frame whose data opens rest.
+func (p *pngFile) decodeSubframe(size []byte, rest []chunk) (*sample.Frame, error) {
 	out := appendPNGChunk([]byte(pngMagic), "IHDR", slices.Concat(size, p.header[8:]))
 	for _, c := range p.chunks {
 		if c.name == "PLTE" || c.name == "tRNS" {

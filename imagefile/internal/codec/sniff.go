@@ -59,14 +59,14 @@ func readerFor(head []byte) func(request) (*File, error) {
 	return nil
 }
 
-// foreign is a format that is only named.
-type foreign struct {
+// refusedFormat is a format that is only named.
+type refusedFormat struct {
 	offset              int
 	magic, name, advice string
 }
 
-// foreignPictures are told by the first entry that matches.
-var foreignPictures = []foreign{
+// refusedPictures are told by the first entry that matches.
+var refusedPictures = []refusedFormat{
 	{8, "CR\x02", "camera RAW (Canon CR2)", rawAdvice},
 	{4, "ftypcrx ", "camera RAW (Canon CR3)", "develop it first, for example: darktable-cli FILE out.tif"},
 	{6, "HEAPCCDR", "camera RAW (Canon CRW)", rawAdvice},
@@ -111,7 +111,7 @@ var foreignPictures = []foreign{
 }
 
 // otherFiles are what users mistake for pictures.
-var otherFiles = []foreign{
+var otherFiles = []refusedFormat{
 	{4, "ftyp", "video (MP4 or QuickTime)", videoAdvice},
 	{8, "AVI ", "video (AVI)", videoAdvice},
 	{0, "\x1a\x45\xdf\xa3", "video (Matroska or WebM)", videoAdvice},
@@ -123,10 +123,10 @@ var otherFiles = []foreign{
 	{0, "version https://git-lfs", "a Git LFS pointer", "fetch the picture with git lfs pull"},
 }
 
-func match(head []byte, formats []foreign) (foreign, bool) {
-	i := slices.IndexFunc(formats, func(f foreign) bool { return has(head, f.offset, f.magic) })
+func match(head []byte, formats []refusedFormat) (refusedFormat, bool) {
+	i := slices.IndexFunc(formats, func(f refusedFormat) bool { return has(head, f.offset, f.magic) })
 	if i < 0 {
-		return foreign{}, false
+		return refusedFormat{}, false
 	}
 	return formats[i], true
 }
@@ -134,13 +134,13 @@ func match(head []byte, formats []foreign) (foreign, bool) {
 // IsPicture reports whether head opens a picture, be it of a format that is
 // read or of one that is only named.
 func IsPicture(head []byte) bool {
-	_, named := match(head, foreignPictures)
+	_, named := match(head, refusedPictures)
 	return named || readerFor(head) != nil
 }
 
 // refusal says what a file that no reader takes is.
 func refusal(head []byte) error {
-	f, named := match(head, foreignPictures)
+	f, named := match(head, refusedPictures)
 	if !named {
 		f, named = match(head, otherFiles)
 	}

@@ -23,7 +23,7 @@ func openWebP(q request) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	var cels []cel
+	var subframes []subframe
 	chunks := riffChunks(q.file, 12, q.file.Size())
 	for _, c := range chunks {
 		switch c.name {
@@ -36,11 +36,11 @@ func openWebP(q request) (*File, error) {
 			if err != nil {
 				return nil, err
 			}
-			cels = append(cels, webpCel(q.file, c, control))
+			subframes = append(subframes, webpSubframe(q.file, c, control))
 		}
 	}
-	if cels != nil {
-		return animate(page, cels)
+	if subframes != nil {
+		return animate(page, subframes)
 	}
 	page.decode = func() (*sample.Frame, error) { return decodeWebP(q.file, chunks, image.Pt(page.W, page.H)) }
 	return still(page), nil
@@ -60,10 +60,10 @@ func riffChunks(file *io.SectionReader, offset, end int64) []chunk {
 	return chunks
 }
 
-func webpCel(file *io.SectionReader, c chunk, control []byte) cel {
+func webpSubframe(file *io.SectionReader, c chunk, control []byte) subframe {
 	field := func(k int) int { return int(binary.LittleEndian.Uint32(control[3*k:]) & 0xffffff) }
 	size := image.Pt(field(2)+1, field(3)+1)
-	next := cel{area: image.Rectangle{Max: size}.Add(image.Pt(2*field(0), 2*field(1))), dispose: disposal(control[15] & 1)}
+	next := subframe{area: image.Rectangle{Max: size}.Add(image.Pt(2*field(0), 2*field(1))), dispose: disposal(control[15] & 1)}
 	if control[15]&2 != 0 {
 		next.op = draw.Src
 	}

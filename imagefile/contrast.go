@@ -2,7 +2,7 @@ package imagefile
 
 // The display range of deep data. Percentiles would clip small bright objects
 // flat, and the extremes would follow a hot pixel; so the range is that of the
-// values that their neighbours support. If a few of those still crowd out the
+// values that their neighbours support. If a few of those still leave little range for the
 // rest of the scene, they are compressed, not clipped. It costs one scan of the
 // pixels and a sort of a sample.
 
@@ -23,9 +23,9 @@ const (
 	nominalCover = 0.5
 	// A value is supported if two neighbours rise by supportShare of its own rise.
 	supportShare = 1.0 / 3
-	// A scene with under crowdedShare of the range is given shareBesideDefects of
-	// it, or less if what crowds it is a blurred object, whose edge would move.
-	crowdedShare       = 1.0 / 8
+	// A scene with under minSceneShare of the range is given shareBesideDefects of
+	// it, or less if what takes the rest is a blurred object, whose edge would move.
+	minSceneShare      = 1.0 / 8
 	shareBesideDefects = 0.5
 	shareBesideObject  = 0.2
 	// The bulk leaves out bulkTail of the pixels at each end. It holds a scene,
@@ -60,9 +60,9 @@ func isMeasurement(f *sample.Frame) bool {
 	return true
 }
 
-// scatter calls visit for about n pixels that are spread evenly and follow no
+// samplePixels calls visit for about n pixels that are spread evenly and follow no
 // row or column, or for all if there are fewer.
-func scatter(w, h, n int, visit func(x, y int)) {
+func samplePixels(w, h, n int, visit func(x, y int)) {
 	if w*h <= n {
 		for i := range w * h {
 			visit(i%w, i/w)
@@ -83,7 +83,7 @@ func workingScale(f *sample.Frame) sample.Scale {
 		return scale
 	}
 	var values []float64
-	scatter(f.W, f.H, toneSamples/16, func(x, y int) {
+	samplePixels(f.W, f.H, toneSamples/16, func(x, y int) {
 		if v := f.Type.Value(f.From(x, y, 0)); !f.Missing(v) {
 			values = append(values, v)
 		}
@@ -152,8 +152,8 @@ func (t tone) applyTo(im *raster.Image) {
 	})
 }
 
-// kneed gives inner its share, and the tails the rest by their lengths.
-func kneed(outer, inner span, channels []*raster.Grid) tone {
+// withKnees gives inner its share, and the tails the rest by their lengths.
+func withKnees(outer, inner span, channels []*raster.Grid) tone {
 	// A blurred object has more pixels on its lower slopes than above half height.
 	var slope, peak int
 	reach := max(outer.hi-inner.hi, inner.lo-outer.lo)
@@ -201,7 +201,7 @@ func (p *Picture) findRange(f *sample.Frame, scale sample.Scale) error {
 	}
 	t.applyTo(im)
 	if missing := fillMissing(im); missing > 0 {
-		p.note("%d pixels have no value (NaN, infinite or no-data): gaps are filled in, and wide areas at the rim are background", missing)
+		p.note("%d pixels have no value (NaN, infinite or no-data): holes are filled in, and wide areas at the border are background", missing)
 	}
 	return nil
 }
@@ -234,8 +234,8 @@ func (l levels) tone(format span, channels []*raster.Grid) tone {
 		if scene.width() == 0 {
 			continue
 		}
-		if scene = scene.widened(2 * l.noise).within(outer); scene.width() > 0 && scene.width() < crowdedShare*outer.width() {
-			return kneed(outer, scene, channels)
+		if scene = scene.widened(2 * l.noise).within(outer); scene.width() > 0 && scene.width() < minSceneShare*outer.width() {
+			return withKnees(outer, scene, channels)
 		}
 	}
 	if outer.within(format) == outer && outer.width() >= nominalCover*format.width() {
@@ -334,7 +334,7 @@ func neighbourhood(to []float32, g *raster.Grid, x, y int) []float32 {
 // bulk leaves out the two extremes, which are often padding or saturation.
 func bulk(g *raster.Grid, all span) (_ span, noise float32) {
 	var medians, steps, block []float32
-	scatter(g.W, g.H, min(toneSamples, max(g.W*g.H/16, 1024)), func(x, y int) {
+	samplePixels(g.W, g.H, min(toneSamples, max(g.W*g.H/16, 1024)), func(x, y int) {
 		v, right := g.At(x, y), g.At(min(x+1, g.W-1), y)
 		if isNaN(v) || isNaN(right) {
 			return

@@ -11,8 +11,8 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
-// painting is a file of scribbles in colour.
-type painting struct {
+// strokeImage is a file of scribbles in colour.
+type strokeImage struct {
 	w, h            int
 	pix             []rgb
 	lossy, paletted bool
@@ -20,14 +20,14 @@ type painting struct {
 	transparent     bool // all of it is
 }
 
-func paintingOf(s stored) *painting {
-	p := &painting{lossy: s.Lossy, paletted: s.Model == sample.Indexed}
+func newStrokeImage(s stored) *strokeImage {
+	p := &strokeImage{lossy: s.Lossy, paletted: s.Model == sample.Indexed}
 	p.w, p.h = s.size()
 	if s.Model == sample.RGB && s.Type == sample.Byte && s.White == 255 && s.Alpha != sample.Premultiplied {
 		p.pix = make([]rgb, p.w*p.h)
 		sample.Spread([][]rgb{p.pix}, s.W, s.H, s.orientation, func() func(int, [][]rgb) { return s.byteRow })
 	} else {
-		p.pix = mapPixels(s, paintScale(s), overBlack)
+		p.pix = mapPixels(s, strokeScale(s), overBlack)
 	}
 	p.layer = isLayer(s.Frame)
 	p.transparent = p.layer && p.holdsValues() && slices.Max(mapPixels(s, s.Nominal(), func(_, _, _, alpha float32) float32 { return alpha })) == 0
@@ -39,7 +39,7 @@ func isLayer(f *sample.Frame) bool {
 		return false
 	}
 	var seeThrough, all int
-	scatter(f.W, f.H, underlaySamples/16, func(x, y int) {
+	samplePixels(f.W, f.H, comparedPixels/16, func(x, y int) {
 		all++
 		if f.Alpha != sample.Opaque && f.Type.Value(f.From(x, y, f.Model.Channels())) == 0 ||
 			f.Model == sample.Indexed && f.Entry(int(f.Type.Value(f.From(x, y, 0)))).A == 0 {
@@ -49,9 +49,9 @@ func isLayer(f *sample.Frame) bool {
 	return seeThrough > all/2
 }
 
-// paintScale allows for arrays of wide numbers, which hold bytes or fractions
+// strokeScale allows for arrays of wide numbers, which hold bytes or fractions
 // and not their type's whole range.
-func paintScale(s stored) sample.Scale {
+func strokeScale(s stored) sample.Scale {
 	if s.Model == sample.RGB && s.Type.Size > 2 {
 		if top := slices.Max(mapPixels(s, s.Counting(1), func(r, g, b, _ float32) float32 { return max(r, g, b) })); top > 1 && top <= 255 {
 			return s.Counting(255)
@@ -73,16 +73,16 @@ func (s stored) byteRow(y int, into [][]rgb) {
 	}
 }
 
-func (p *painting) marksOn(picture *raster.Image) (*raster.Labels, error) {
+func (p *strokeImage) marksOn(picture *raster.Image) (*raster.Labels, error) {
 	marks := raster.NewLabels(p.w, p.h)
 	if p.holdsValues() {
 		for i := range p.pix {
 			marks.Pix[i] = uint16(p.pix[i][0])
 		}
-	} else if under, err := underlayOf(p, picture); err != nil {
+	} else if annotated, err := annotatedCopyOf(p, picture); err != nil {
 		return nil, err
-	} else if under != nil {
-		under.findMarks(marks)
+	} else if annotated != nil {
+		annotated.findMarks(marks)
 	} else {
 		p.findMarks(marks)
 	}
@@ -93,7 +93,7 @@ func (p *painting) marksOn(picture *raster.Image) (*raster.Labels, error) {
 }
 
 // holdsValues reports the values 1 and 2, saved in colour.
-func (p *painting) holdsValues() bool {
+func (p *strokeImage) holdsValues() bool {
 	for i := range p.pix {
 		if c := &p.pix[i]; c[0] > background || c[1] != c[0] || c[2] != c[0] {
 			return false
@@ -107,8 +107,8 @@ func overBlack(r, g, b, alpha float32) rgb {
 	return rgb{sample.ToByte(r * alpha), sample.ToByte(g * alpha), sample.ToByte(b * alpha)}
 }
 
-// findMarks reads strokes on a ground that has no green or red of its own.
-func (p *painting) findMarks(marks *raster.Labels) {
+// findMarks reads strokes on a background that has no green or red of its own.
+func (p *strokeImage) findMarks(marks *raster.Labels) {
 	parallel.Rows(p.w, p.h, func(y0, y1 int) {
 		for i := y0 * p.w; i < y1*p.w; i++ {
 			if c := &p.pix[i]; c[0] != c[1] {
@@ -134,7 +134,7 @@ func (p *painting) findMarks(marks *raster.Labels) {
 }
 
 // describe says what a file without marks holds.
-func (p *painting) describe(picture *raster.Image) string {
+func (p *strokeImage) describe(picture *raster.Image) string {
 	if p.transparent {
 		return "it is wholly transparent"
 	}
@@ -157,4 +157,4 @@ func (p *painting) describe(picture *raster.Image) string {
 	return "it holds " + found
 }
 
-var errOtherPicture = errors.New("this is neither strokes on a plain ground nor the picture with strokes on it; " + paintAdvice)
+var errOtherPicture = errors.New("this is neither strokes on a plain background nor the picture with strokes on it; " + paintAdvice)

@@ -13,15 +13,15 @@ const (
 	hiddenAlpha = 1.0 / 32
 	// darkLevel is the mean level below which hidden pixels are white, not black.
 	darkLevel = 0.25
-	// A gap at the rim is void where it holds a square of this radius.
-	voidRadius = 2
+	// A hole at the border is a masked background where it holds a square of this radius.
+	maskedRadius = 2
 )
 
 func isNaN(v float32) bool { return math.Float32bits(v)<<1 > 0xff<<24 }
 
-// settleAlpha holds alpha to 0..1, and drops it if all is opaque. The alpha of
+// normaliseAlpha holds alpha to 0..1, and drops it if all is opaque. The alpha of
 // measurements has no known range either, so its greatest value is opaque.
-func settleAlpha(im *raster.Image, measured bool) error {
+func normaliseAlpha(im *raster.Image, measured bool) error {
 	if im.Alpha == nil {
 		return nil
 	}
@@ -56,8 +56,8 @@ func settleAlpha(im *raster.Image, measured bool) error {
 
 func isHidden(im *raster.Image, i int) bool { return im.Alpha != nil && im.Alpha.Pix[i] < hiddenAlpha }
 
-// paintHidden gives every hidden pixel this value.
-func paintHidden(im *raster.Image, value float32) {
+// setHidden gives every hidden pixel this value.
+func setHidden(im *raster.Image, value float32) {
 	for _, channel := range im.Channels {
 		for i, a := range im.Alpha.Pix {
 			if a < hiddenAlpha {
@@ -70,7 +70,7 @@ func paintHidden(im *raster.Image, value float32) {
 // markHidden keeps hidden colours from taking part in the range.
 func markHidden(im *raster.Image) {
 	if im.Alpha != nil {
-		paintHidden(im, float32(math.NaN()))
+		setHidden(im, float32(math.NaN()))
 	}
 }
 
@@ -81,7 +81,7 @@ func hideTransparent(im *raster.Image) {
 		return
 	}
 	var sum, count float64
-	scatter(im.Alpha.W, im.Alpha.H, toneSamples, func(x, y int) {
+	samplePixels(im.Alpha.W, im.Alpha.H, toneSamples, func(x, y int) {
 		if !isHidden(im, y*im.Alpha.W+x) {
 			for _, channel := range im.Channels {
 				sum, count = sum+float64(channel.At(x, y)), count+1
@@ -89,9 +89,9 @@ func hideTransparent(im *raster.Image) {
 		}
 	})
 	if sum < darkLevel*count {
-		paintHidden(im, 1)
+		setHidden(im, 1)
 	} else {
-		paintHidden(im, 0)
+		setHidden(im, 0)
 	}
 }
 
@@ -101,28 +101,28 @@ func fillMissing(im *raster.Image) (count int) {
 		return 0
 	}
 	w, h := im.Size()
-	gaps := gapMap{w, h, make([]bool, w*h)}
+	holes := missingPixels{w, h, make([]bool, w*h)}
 	for _, channel := range im.Channels {
 		for i, v := range channel.Pix {
-			if isNaN(v) && !gaps.open[i] && !isHidden(im, i) {
-				gaps.open[i] = true
+			if isNaN(v) && !holes.missing[i] && !isHidden(im, i) {
+				holes.missing[i] = true
 				count++
 			}
 		}
 	}
-	gaps.voidRim(im)
-	gaps.inpaint(im)
+	holes.maskBorderHoles(im)
+	holes.inpaint(im)
 	return count
 }
 
-// gapMap marks the pixels that still need a value.
-type gapMap struct {
-	w, h int
-	open []bool
+// missingPixels marks the pixels that still need a value.
+type missingPixels struct {
+	w, h    int
+	missing []bool
 }
 
-// around calls visit for the pixels within radius of pixel i, and i itself.
-func around(w, h, i, radius int, visit func(j int)) {
+// eachNeighbour calls visit for the pixels within radius of pixel i, and i itself.
+func eachNeighbour(w, h, i, radius int, visit func(j int)) {
 	x, y := i%w, i/w
 	for row := max(y-radius, 0); row <= min(y+radius, h-1); row++ {
 		for column := max(x-radius, 0); column <= min(x+radius, w-1); column++ {
@@ -131,17 +131,17 @@ func around(w, h, i, radius int, visit func(j int)) {
 	}
 }
 
-// voidRim makes wide gaps that reach the rim transparent: they are a masked
+// maskBorderHoles makes wide holes that reach the border transparent: they are a masked
 // background or the corners of a rotated scene, and not to be guessed.
-func (g gapMap) voidRim(im *raster.Image) {
-	seen, void := make([]bool, len(g.open)), make([]bool, len(g.open))
+func (g missingPixels) maskBorderHoles(im *raster.Image) {
+	seen, masked := make([]bool, len(g.missing)), make([]bool, len(g.missing))
 	var queue []int
 	try := func(i int) {
-		if seen[i] || !g.open[i] {
+		if seen[i] || !g.missing[i] {
 			return
 		}
 		wide := true
-		around(g.w, g.h, i, voidRadius, func(j int) { wide = wide && g.open[j] })
+		eachNeighbour(g.w, g.h, i, maskedRadius, func(j int) { wide = wide && g.missing[j] })
 		if seen[i] = true; wide {
 			queue = append(queue, i)
 		}
@@ -158,34 +158,34 @@ func (g gapMap) voidRim(im *raster.Image) {
 		return
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
-		around(g.w, g.h, queue[0], voidRadius, func(j int) { void[j] = true })
-		around(g.w, g.h, queue[0], 1, try)
+		eachNeighbour(g.w, g.h, queue[0], maskedRadius, func(j int) { masked[j] = true })
+		eachNeighbour(g.w, g.h, queue[0], 1, try)
 	}
 	if im.Alpha == nil {
 		im.Alpha = raster.GridOf(g.w, g.h, func(int, int) float64 { return 1 })
 	}
-	for i, isVoid := range void {
-		if isVoid {
-			im.Alpha.Pix[i], g.open[i] = 0, false
+	for i, isMasked := range masked {
+		if isMasked {
+			im.Alpha.Pix[i], g.missing[i] = 0, false
 		}
 	}
 	markHidden(im)
 }
 
-// inpaint fills the gaps from their edges inwards, with the mean of what is known.
-func (g gapMap) inpaint(im *raster.Image) {
+// inpaint fills the holes from their edges inwards, with the mean of what is known.
+func (g missingPixels) inpaint(im *raster.Image) {
 	var queue []int
 	var block []float32
-	queued := make([]bool, len(g.open))
+	queued := make([]bool, len(g.missing))
 	enqueue := func(i int) {
-		if g.open[i] && !queued[i] {
+		if g.missing[i] && !queued[i] {
 			queued[i], queue = true, append(queue, i)
 		}
 	}
-	for i, open := range g.open {
-		if open {
-			around(g.w, g.h, i, 1, func(j int) {
-				if !g.open[j] && !isHidden(im, j) {
+	for i, missing := range g.missing {
+		if missing {
+			eachNeighbour(g.w, g.h, i, 1, func(j int) {
+				if !g.missing[j] && !isHidden(im, j) {
 					enqueue(i)
 				}
 			})
@@ -206,10 +206,10 @@ func (g gapMap) inpaint(im *raster.Image) {
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
 		fill(queue[0])
-		around(g.w, g.h, queue[0], 1, enqueue)
+		eachNeighbour(g.w, g.h, queue[0], 1, enqueue)
 	}
-	for i, open := range g.open {
-		if open && !queued[i] { // an island among hidden pixels, or a channel with no value at all
+	for i, missing := range g.missing {
+		if missing && !queued[i] { // an island among hidden pixels, or a channel with no value at all
 			fill(i)
 		}
 	}
