@@ -8,6 +8,7 @@ import (
 	"image/png"
 	"math/rand/v2"
 	"runtime"
+	"runtime/debug"
 	"testing"
 	"time"
 
@@ -110,4 +111,22 @@ func encodePNG(t testing.TB, im image.Image) []byte {
 		t.Fatal(err)
 	}
 	return out.Bytes()
+}
+
+// BenchmarkReadLargeJPEG reports the time against the standard decoder alone,
+// both on memory that is fresh from the system, as in a new process.
+func BenchmarkReadLargeJPEG(b *testing.B) {
+	data := encodeJPEG(b, photograph(6000, 4000), 90)
+	timed := func(work func()) time.Duration {
+		debug.FreeOSMemory()
+		start := time.Now()
+		work()
+		return time.Since(start)
+	}
+	var ours, decoder time.Duration
+	for b.Loop() {
+		ours += timed(func() { mustDecode(b, data, Options{}) })
+		decoder += timed(func() { _, _ = jpeg.Decode(bytes.NewReader(data)) })
+	}
+	b.ReportMetric(float64(ours)/float64(decoder), "x-decoder")
 }

@@ -2,8 +2,11 @@ package imagefile
 
 import (
 	"math"
+	"runtime"
 
+	"github.com/finsler/finsler/imagefile/internal/codec"
 	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/parallel"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -52,11 +55,15 @@ func (s *source) pictureAt(at position, o Options) (*Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	first, err := s.decodeAt(at, at.channelPage)
-	if err != nil {
+	p := &Picture{Calibration: calibrationOf(page, o), Dimensions: s.Axes, Plane: s.planeAt(at)}
+	var first stored
+	jobs := []func(){func() { first, err = s.decodeAt(at, at.channelPage) }}
+	if page.Colours > 0 && o.Channel == 0 && page.W*page.H >= minPrefaulted && runtime.GOMAXPROCS(0) > 1 {
+		jobs = append(jobs, func() { p.Image = prefaulted(page) })
+	}
+	if parallel.Do(jobs...); err != nil {
 		return nil, err
 	}
-	p := &Picture{Calibration: calibrationOf(page, o), Dimensions: s.Axes, Plane: s.planeAt(at)}
 	values := &storedValues{pages: make([]stored, s.Axes.Channels), bands: first.Bands()}
 	if at.strayPage > 0 {
 		values.pages = values.pages[:1]
@@ -92,6 +99,24 @@ func (s *source) pictureAt(at position, o Options) (*Picture, error) {
 		p.values = values.flattened()
 	}
 	return p, nil
+}
+
+// minPrefaulted is the size in pixels from which prefaulted repays a goroutine.
+const minPrefaulted = 1 << 20
+
+// prefaulted returns a blank image for a page, and has the system map its
+// memory now. That costs more than filling it, and can go on beside the
+// decoder, which uses one core.
+func prefaulted(page *codec.Page) *raster.Image {
+	const floatsPerPage = 1024
+	w, h := page.Orientation.Size(page.W, page.H)
+	im := raster.NewImage(w, h, page.Colours)
+	for _, channel := range im.Channels {
+		for i := 0; i < len(channel.Pix); i += floatsPerPage {
+			channel.Pix[i] = 0
+		}
+	}
+	return im
 }
 
 func (s *source) planeAt(at position) (plane raster.Plane) {

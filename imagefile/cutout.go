@@ -56,7 +56,7 @@ func (p *Picture) ownValues(top float32) []*raster.Grid {
 	if s == nil || !s.Direct() || s.Window != nil || s.Rescale != (sample.Rescale{}) {
 		return nil
 	}
-	channels := s.floats(s.Counting(1)).Channels
+	channels := s.floats(s.Counting(1), nil).Channels
 	// Undoing premultiplication leaves fractions, which are only rounding.
 	rounded := s.Alpha == sample.Premultiplied && s.Type.Kind != sample.Float
 	var greatest float32

@@ -110,7 +110,11 @@ func TestOtherEncodersFilesGiveTheScene(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			fields := strings.Split(filepath.Base(path), "_")
 			o := Options{Page: 2 * strings.Count(fields[2], "page2")}
-			got, mean := difference(t, mustDecode(t, content(t, path), o).Image, scene(fields[0]))
+			p := mustDecode(t, content(t, path), o)
+			got, mean := difference(t, p.Image, scene(fields[0]))
+			if n := p.Values().Channels(); n != len(p.Image.Channels) && !strings.Contains(path, "page2") {
+				t.Errorf("%d channels are measured", n)
+			}
 			limit, onAverage := strings.CutPrefix(fields[1], "m")
 			if onAverage {
 				got = mean

@@ -22,7 +22,7 @@ func (s stored) shownAsBytes() bool {
 	return !s.LUT && !s.Inverted && s.Rescale == sample.Rescale{} && (!s.Direct() || s.White == math.MaxUint8)
 }
 
-// show makes the picture's Image.
+// show makes the picture's Image, in the one that it has if that is not nil.
 func (p *Picture) show(s stored) error {
 	measured := s.Window == nil && isMeasurement(s.Frame)
 	if measured || s.Window != nil || s.Type.Size > 1 {
@@ -34,7 +34,7 @@ func (p *Picture) show(s stored) error {
 	} else if measured {
 		scale = workingScale(s.Frame)
 	}
-	p.Image, p.Black, p.White = s.floats(scale), 0, math.MaxUint8
+	p.Image, p.Black, p.White = s.floats(scale, p.Image), 0, math.MaxUint8
 	if s.Direct() {
 		p.Black, p.White = s.Rescale.Apply(scale.Origin), s.Rescale.Apply(scale.Origin+scale.Unit)
 	}
@@ -63,10 +63,12 @@ func (p *Picture) show(s stored) error {
 	return nil
 }
 
-// floats converts and orients the samples in one pass.
-func (s stored) floats(scale sample.Scale) *raster.Image {
+// floats converts and orients the samples in one pass, into im or a new image.
+func (s stored) floats(scale sample.Scale, im *raster.Image) *raster.Image {
 	w, h := s.size()
-	im := raster.NewImage(w, h, s.Colours())
+	if im == nil || len(im.Channels) != s.Colours() {
+		im = raster.NewImage(w, h, s.Colours())
+	}
 	var planes [][]float32
 	for _, channel := range im.Channels {
 		planes = append(planes, channel.Pix)

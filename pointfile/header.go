@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/finsler/finsler/internal/sheet"
+	"github.com/finsler/finsler/raster"
 )
 
 // axisNames are the pairs of names for x and y, best first. Beside the plain
@@ -80,6 +81,7 @@ func hasWord(name, word string) bool { return slices.Contains(strings.Fields(nam
 func namedColumns(header sheet.Row) ([]int, error) {
 	names := bareNames(header)
 	xs, ys := axisColumns(names)
+	xs, ys = preferPixels(header, xs), preferPixels(header, ys)
 	if len(xs) == 0 || len(ys) == 0 {
 		return nil, nil
 	}
@@ -97,6 +99,18 @@ func namedColumns(header sheet.Row) ([]int, error) {
 	return slices.Concat(xs, ys, weights), nil
 }
 
+// preferPixels drops the columns in a unit of length if others are not.
+func preferPixels(header sheet.Row, columns []int) []int {
+	pixels := slices.DeleteFunc(slices.Clone(columns), func(i int) bool {
+		unit, _ := unitOf(header.Cells[i])
+		return unit != raster.Pixel
+	})
+	if len(pixels) == 0 {
+		return columns
+	}
+	return pixels
+}
+
 // asHeader undoes what stands between a row and its use as a header: a comment
 // mark, as numpy.savetxt writes it, and units split off by spaces.
 func asHeader(row sheet.Row, separator byte) sheet.Row {
@@ -104,9 +118,19 @@ func asHeader(row sheet.Row, separator byte) sheet.Row {
 		return row
 	}
 	words := strings.FieldsFunc(strings.TrimLeft(strings.Join(row.Cells, "\n"), "#%/"), func(r rune) bool { return r == '\n' || r == ',' })
-	row.Cells = slices.DeleteFunc(words, func(word string) bool { return word[0] == '(' || word[0] == '[' })
+	row.Cells = nil
+	for _, word := range words {
+		_, err := raster.ParseUnit(word)
+		if last := len(row.Cells) - 1; last >= 0 && (word[0] == '(' || word[0] == '[' || err == nil && len(word) > 1 && word != "in" && isAxis(row.Cells[last])) {
+			row.Cells[last] += " " + word
+		} else {
+			row.Cells = append(row.Cells, word)
+		}
+	}
 	return row
 }
+
+func isAxis(cell string) bool { return hasWord(bareName(cell), "x") || hasWord(bareName(cell), "y") }
 
 func isComment(row sheet.Row) bool {
 	first := row.Cell(0)

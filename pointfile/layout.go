@@ -141,7 +141,7 @@ func (l *layout) alignWith(header sheet.Row) error {
 // isUnits reports a second header line, such as "px,px" or "(µm),(µm)".
 func isUnits(row sheet.Row, columns []int) bool {
 	_, err := raster.ParseUnit(strings.Trim(row.Cell(columns[0]), "()[]"))
-	return row.Cell(columns[0]) == row.Cell(columns[1]) && err == nil
+	return err == nil && !sheet.IsNumber(row.Cell(columns[1]))
 }
 
 // countsUp reports whether a column holds 0, 1, 2, ... or 1, 2, 3, ...

@@ -173,6 +173,7 @@ func FuzzDecode(f *testing.F) {
 	for _, text := range spellings {
 		f.Add([]byte(text))
 	}
+	f.Add([]byte(" ,X (µm),Y (µm),Slice,Frame,weight\n1,2,3,1,0,1\n2,4,5,2,1,0\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		got, err := Decode("p.csv", data)
 		if err != nil {
@@ -183,6 +184,9 @@ func FuzzDecode(f *testing.F) {
 		}
 		if len(got.Points) == 0 || got.Weights != nil && (len(got.Weights) != len(got.Points) || slices.Min(got.Weights) < 0) {
 			t.Fatalf("got %v", got)
+		}
+		if placed, err := got.OnPicture(9, 9, quarterByHalf, got.FirstPlane(9, 9)); err == nil && len(placed.Points) == 0 {
+			t.Fatalf("the first plane of %v is empty", got)
 		}
 		text := "x,y\n"
 		for _, p := range got.Points {

@@ -1,6 +1,7 @@
 package raster
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -92,19 +93,19 @@ const (
 // width and height.
 func ParseCalibration(text string) (Calibration, error) {
 	const number = `([-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?)`
-	parts := regexp.MustCompile(`^\s*` + number + `(?:\s*[x×]\s*` + number + `)?\s*(\pL+)(?:/px|/pixel)?\s*$`).FindStringSubmatch(text)
+	parts := regexp.MustCompile(`^\s*` + number + `(?:\s*(\pL*?)\s*[x×]\s*` + number + `)?\s*(\pL+)(?:/px|/pixel)?\s*$`).FindStringSubmatch(text)
 	if parts == nil {
 		return Calibration{}, fmt.Errorf("%.40q is not a pixel size; give a number and a unit, such as 0.25um, or 0.25x0.5um for width and height", text)
 	}
-	unit, err := ParseUnit(parts[3])
-	if err != nil {
+	xUnit, xErr := ParseUnit(cmp.Or(parts[2], parts[4]))
+	yUnit, yErr := ParseUnit(parts[4])
+	if err := cmp.Or(xErr, yErr); err != nil {
 		return Calibration{}, err
 	}
-	c := Calibration{Unit: unit}
-	c.X, _ = strconv.ParseFloat(parts[1], 64) // what does not parse is 0 or infinite, and not Known
-	if c.Y = c.X; parts[2] != "" {
-		c.Y, _ = strconv.ParseFloat(parts[2], 64)
-	}
+	// What does not parse is 0 or infinite, and not Known.
+	x, _ := strconv.ParseFloat(parts[1], 64)
+	y, _ := strconv.ParseFloat(cmp.Or(parts[3], parts[1]), 64)
+	c := Calibration{X: x, Y: Calibration{X: y, Y: y, Unit: yUnit}.In(xUnit).Y, Unit: xUnit}
 	if !c.Known() {
 		return Calibration{}, fmt.Errorf("%.40q is not a pixel size; give a positive length, such as 0.25um", text)
 	}

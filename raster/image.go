@@ -5,6 +5,7 @@ import (
 	"image/color"
 
 	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/internal/sample"
 )
 
 // Image is a picture at full depth. It has one channel (grey) or three (sRGB)
@@ -67,7 +68,7 @@ func (im *Image) copyRow(src image.Image, y int) {
 	origin := src.Bounds().Min
 	w, _ := im.Size()
 	if ycc, ok := src.(*image.YCbCr); ok {
-		im.copyYCbCrRow(ycc, y)
+		sample.YCbCrRow(ycc, y, im.Channels[0].Row(y), im.Channels[1].Row(y), im.Channels[2].Row(y))
 		return
 	}
 	for x := range w {
@@ -99,43 +100,6 @@ func straightColor(src image.Image, x, y int) color.NRGBA64 {
 	return c
 }
 
-// copyYCbCrRow is the path of every colour JPEG, so it is written for speed.
-func (im *Image) copyYCbCrRow(src *image.YCbCr, y int) {
-	x0, sy := src.Rect.Min.X, src.Rect.Min.Y+y
-	red, green, blue := im.Channels[0].Row(y), im.Channels[1].Row(y), im.Channels[2].Row(y)
-	luma := src.Y[src.YOffset(x0, sy):][:len(red)]
-	perChroma := 1
-	switch src.SubsampleRatio {
-	case image.YCbCrSubsampleRatio422, image.YCbCrSubsampleRatio420:
-		perChroma = 2
-	case image.YCbCrSubsampleRatio411, image.YCbCrSubsampleRatio410:
-		perChroma = 4
-	}
-	if x0 != 0 {
-		perChroma = 1
-	}
-	for x, c := 0, src.COffset(x0, sy); x < len(red); c++ {
-		if x0 != 0 {
-			c = src.COffset(x0+x, sy)
-		}
-		cb, cr := int32(src.Cb[c])-128, int32(src.Cr[c])-128
-		// JFIF's matrix in 16.16 fixed point, rounded.
-		dr, dg, db := (91881*cr+1<<15)>>16, (-22554*cb-46802*cr+1<<15)>>16, (116130*cb+1<<15)>>16
-		for end := min(x+perChroma, len(red)); x < end; x++ {
-			l := int32(luma[x]) + 256
-			red[x], green[x], blue[x] = clampedByte[(l+dr)&1023], clampedByte[(l+dg)&1023], clampedByte[(l+db)&1023]
-		}
-	}
-}
-
-// clampedByte[v+256] is v/255, held to 0..1.
-var clampedByte = func() (table [1024]float32) {
-	for i := range table {
-		table[i] = float32(min(max(i-256, 0), 255)*0x101) / 0xffff
-	}
-	return table
-}()
-
 // NRGBA returns the picture at 8 bits, for display.
 func (im *Image) NRGBA() *image.NRGBA {
 	w, h := im.Size()
@@ -145,21 +109,11 @@ func (im *Image) NRGBA() *image.NRGBA {
 	parallel.Rows(w, h, func(y0, y1 int) {
 		for i := y0 * w; i < y1*w; i++ {
 			p := out.Pix[4*i : 4*i+4]
-			p[0], p[1], p[2], p[3] = toByte(r[i]), toByte(g[i]), toByte(b[i]), 255
+			p[0], p[1], p[2], p[3] = sample.ToByte(r[i]), sample.ToByte(g[i]), sample.ToByte(b[i]), 255
 			if im.Alpha != nil {
-				p[3] = toByte(im.Alpha.Pix[i])
+				p[3] = sample.ToByte(im.Alpha.Pix[i])
 			}
 		}
 	})
 	return out
-}
-
-func toByte(v float32) uint8 {
-	if !(v > 0) {
-		return 0
-	}
-	if v >= 1 {
-		return 255
-	}
-	return uint8(v*255 + 0.5)
 }

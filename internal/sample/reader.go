@@ -41,7 +41,11 @@ func (r *Reader) Row(y int, planes [][]float32) {
 	}
 	switch f.Model {
 	case YCbCr:
-		f.yCbCrRow(y, colours[0], colours[1], colours[2])
+		m := fullRange
+		if f.Studio {
+			m = studioRange
+		}
+		m.row(f.Planes, y, colours[0], colours[1], colours[2])
 	case Indexed:
 		r.indexedRow(y, colours, planes[len(colours):])
 	case CMYK:
@@ -123,8 +127,8 @@ var (
 	studioRange = yCbCrMatrix{16, 76309, 104597, -25675, -53279, 132201}
 )
 
-// ChromaStep is how many pixels in a row share a chroma sample.
-func ChromaStep(ratio image.YCbCrSubsampleRatio) int {
+// chromaStep is how many pixels in a row share a chroma sample.
+func chromaStep(ratio image.YCbCrSubsampleRatio) int {
 	switch ratio {
 	case image.YCbCrSubsampleRatio422, image.YCbCrSubsampleRatio420:
 		return 2
@@ -134,16 +138,19 @@ func ChromaStep(ratio image.YCbCrSubsampleRatio) int {
 	return 1
 }
 
-// yCbCrRow is the path of every colour JPEG, so it is written for speed.
-func (f *Frame) yCbCrRow(y int, red, green, blue []float32) {
-	p, m := f.Planes, fullRange
-	luma := p.Y[p.YOffset(0, y):][:len(red)]
-	cbs, crs := p.Cb[p.COffset(0, y):], p.Cr[p.COffset(0, y):]
+// YCbCrRow converts row y, from the top of p, of a JPEG's planes to levels from 0 to 1.
+func YCbCrRow(p *image.YCbCr, y int, red, green, blue []float32) {
+	fullRange.row(p, y, red, green, blue)
+}
+
+// row is the path of every colour JPEG, so it is written for speed.
+func (m yCbCrMatrix) row(p *image.YCbCr, y int, red, green, blue []float32) {
+	left, y := p.Rect.Min.X, p.Rect.Min.Y+y
+	luma := p.Y[p.YOffset(left, y):][:len(red)]
+	cbs, crs := p.Cb[p.COffset(left, y):], p.Cr[p.COffset(left, y):]
 	green, blue = green[:len(luma)], blue[:len(luma)]
-	step, x := ChromaStep(p.SubsampleRatio), 0
-	if f.Studio {
-		m = studioRange
-	} else if step == 2 {
+	step, x := chromaStep(p.SubsampleRatio), 0
+	if m == fullRange && step == 2 && left == 0 {
 		for ; x+1 < len(luma); x += 2 {
 			r, g, b := m.offsets(cbs[x>>1], crs[x>>1])
 			r, g, b = r>>16, g>>16, b>>16
@@ -153,7 +160,11 @@ func (f *Frame) yCbCrRow(y int, red, green, blue []float32) {
 		}
 	}
 	for shift := uint(step/2) & 3; x < len(luma); x++ {
-		r, g, b := m.offsets(cbs[x>>shift], crs[x>>shift])
+		c := x >> shift
+		if left != 0 {
+			c = (left+x)/step - left/step
+		}
+		r, g, b := m.offsets(cbs[c], crs[c])
 		l := (int32(luma[x]) - m.black) * m.luma
 		red[x], green[x], blue[x] = byteLevels[(l+r)>>16&1023], byteLevels[(l+g)>>16&1023], byteLevels[(l+b)>>16&1023]
 	}

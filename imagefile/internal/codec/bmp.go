@@ -123,7 +123,7 @@ func (b bmpHeader) trueColour(data []byte, stride int) *sample.Frame {
 	frame := sample.FromImage(out)
 	// Many writers declare alpha and leave it zero.
 	if anyAlpha == 0 {
-		frame.Alpha = sample.Opaque
+		frame.Alpha, frame.Channels = sample.Opaque, 3
 	}
 	return frame
 }

@@ -48,7 +48,10 @@ type Page struct {
 	Orientation sample.Orientation
 	Calibration raster.Calibration // as stored
 	Profile     []byte             // ICC
-	decode      func() (*sample.Frame, error)
+	// Colours is 1 or 3 where the page is sure to show as so many channels, and
+	// decoding it takes long but little memory. Otherwise it is 0.
+	Colours int
+	decode  func() (*sample.Frame, error)
 }
 
 // request is what a format's reader is given.

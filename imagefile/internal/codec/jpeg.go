@@ -51,6 +51,10 @@ func openJPEG(q request) (*Page, error) {
 		return nil, err
 	}
 	page.Orientation, page.Profile = header.orientation, jpegProfile(header.profile)
+	// Even a blank block takes a few bits, so a shorter file is damaged.
+	if plausible := header.w*header.h/256 < q.file.Size(); plausible && !header.progressive && (header.components == 1 || header.components == 3 && header.transformed) {
+		page.Colours = header.components
+	}
 	page.decode = func() (*sample.Frame, error) {
 		frame, err := header.decode(q.file)
 		if err == nil && header.w*header.h > collectAbove && (header.progressive || frame.Model == sample.CMYK || frame.Model == sample.RGB) {
