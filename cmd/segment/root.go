@@ -124,7 +124,7 @@ func (c *outlineCommand) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	paceCollections(in.Picture.Image.Size())
+	paceCollections(in)
 	c.clock.lap("read")
 	printNotes(cmd, in.Notes...)
 	if c.found, err = in.Outline(cmd.Context()); err != nil {
