@@ -31,7 +31,7 @@ type Request struct {
 	ScribblesFile, SeedsFile, InitFile string
 	// OutlineFile holds an outline to take as it is, in place of segmenting. Marks correct it.
 	OutlineFile string
-	// Document, if set, stands for that file, and OutlineFile is only its name.
+	// Document, if set, stands for that file, and OutlineFile is only its name. It must pass its Check.
 	Document *result.Document
 
 	// All asks for every object in the picture, or in the Box. Diameter is a hint at their size.

@@ -18,15 +18,15 @@ type Size struct {
 	Unit  raster.Unit
 }
 
-// Area returns the size as a number of pixels, whose own size is c.
-func (s Size) Area(c raster.Calibration) (float64, error) {
+// area returns the size as a number of pixels, whose own size is c.
+func (s Size) area(c raster.Calibration) (float64, error) {
 	pixel, err := s.pixelArea(c)
 	return s.Value / pixel, err
 }
 
-// Length returns the size in pixels, whose own size is c. For oblong pixels it
+// length returns the size in pixels, whose own size is c. For oblong pixels it
 // is right for the diameter of a disc of the same area.
-func (s Size) Length(c raster.Calibration) (float64, error) {
+func (s Size) length(c raster.Calibration) (float64, error) {
 	pixel, err := s.pixelArea(c)
 	return s.Value / math.Sqrt(pixel), err
 }
@@ -47,9 +47,9 @@ func (in *Input) allOptions() (opt contour.AllOptions, err error) {
 	req, c := in.Request, in.Picture.Calibration
 	opt = contour.AllOptions{Options: contour.Options{Shape: req.Shape, Smooth: req.Smooth, Observe: req.Observe}, Box: req.Box, DropEdge: req.DropEdge}
 	var errs [3]error
-	opt.Diameter, errs[0] = req.Diameter.Length(c)
-	opt.MinArea, errs[1] = req.MinArea.Area(c)
-	opt.MaxArea, errs[2] = req.MaxArea.Area(c)
+	opt.Diameter, errs[0] = req.Diameter.length(c)
+	opt.MinArea, errs[1] = req.MinArea.area(c)
+	opt.MaxArea, errs[2] = req.MaxArea.area(c)
 	return opt, input.Named(req.Image, cmp.Or(errs[:]...))
 }
 
