@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/blas/gonum"
+
 	"github.com/finsler/finsler/internal/parallel"
 )
 
@@ -160,10 +162,9 @@ func (l *layer) apply(out, first, second Tensor) {
 func (l *layer) applyRow(out, first, second Tensor, y int) {
 	switch l.op {
 	case opAdd:
-		sum, a, b := out.row(y), first.row(y), second.row(y)
-		for i := range sum {
-			sum[i] = a[i] + b[i]
-		}
+		sum := out.row(y)
+		copy(sum, first.row(y))
+		gonum.Implementation{}.Saxpy(len(sum), 1, second.row(y), 1, sum, 1)
 		if l.relu {
 			for i, v := range sum {
 				sum[i] = max(v, 0)
