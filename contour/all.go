@@ -65,7 +65,7 @@ func SegmentAll(ctx context.Context, picture *raster.Image, options AllOptions) 
 	if err != nil {
 		return nil, err
 	}
-	patches, err := field.Outline(ctx, t.boundary, t.Smooth)
+	patches, err := t.outlineField(field, window)
 	if err != nil {
 		return nil, err
 	}

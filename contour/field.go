@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,6 +16,24 @@ import (
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/raster"
 )
+
+// outlineField settles the outlines of a field that covers a window of the picture, and shows the observer its stages.
+func (t *task) outlineField(field *instance.Field, window image.Rectangle) ([]instance.Patch, error) {
+	patches, err := field.Outline(t.ctx, t.boundary, t.Smooth)
+	if err != nil || t.Observe == nil {
+		return patches, err
+	}
+	arrival, inside, err := field.Stages(t.ctx)
+	if err != nil {
+		return nil, err
+	}
+	covered := r2.NewBox(float64(window.Min.X)-0.5, float64(window.Min.Y)-0.5, float64(window.Max.X)-0.5, float64(window.Max.Y)-0.5)
+	if arrival != nil {
+		t.Observe(State{Stage: StageFronts, Region: covered, Object: arrival})
+	}
+	t.Observe(State{Stage: StageContour, Region: covered, Inside: inside})
+	return patches, nil
+}
 
 // unionOfField returns a mask with label 1 on every object if the picture is a
 // field of many, and otherwise nil. A blank picture is an [ErrNoObject].
@@ -30,7 +49,7 @@ func (t *task) unionOfField() (*raster.Labels, error) {
 	if field == nil {
 		return nil, err
 	}
-	patches, err := field.Outline(t.ctx, t.boundary, t.Smooth)
+	patches, err := t.outlineField(field, t.bounds)
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +70,7 @@ func (t *task) labelSeeds(seeds []r2.Vec) (mask *raster.Labels, notes []string, 
 	mask = raster.NewLabels(t.bounds.Dx(), t.bounds.Dy())
 	found := make([]bool, len(seeds))
 	if field.Clear() {
-		patches, err := field.Outline(t.ctx, t.boundary, t.Smooth)
+		patches, err := t.outlineField(field, t.bounds)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -99,7 +118,7 @@ func namedSeeds(names []string) string {
 // clickSeeds answers as a click each seed that the model found nothing for. A
 // pixel that two clicks claim goes to the nearer.
 func (t *task) clickSeeds(mask *raster.Labels, field *instance.Field, seeds []r2.Vec, found []bool) error {
-	seen := map[image.Point]bool{}
+	seen, plain := map[image.Point]bool{}, slices.Contains(found, true) || field.Plain()
 	for k, seed := range seeds {
 		pixel := pixelOf(seed, mask)
 		label, repeated := mask.At(pixel.X, pixel.Y), seen[pixel]
@@ -113,7 +132,7 @@ func (t *task) clickSeeds(mask *raster.Labels, field *instance.Field, seeds []r2
 			return err
 		}
 		// A click always gets an answer, even on the bare ground of a field.
-		if field.Plain() && !field.StandsOut(patch, mask) {
+		if plain && !field.StandsOut(patch, mask) {
 			continue
 		}
 		for i, in := range patch.Inside.In {

@@ -25,9 +25,9 @@ const (
 // clarity is the share of all that the model takes for objects which it is confident of.
 func (l *level) clarity() float64 {
 	var seen, confident float64
-	for _, logOdds := range l.inside.Pix {
-		if logOdds > -3 {
-			seen += float64(probability(logOdds))
+	for _, odds := range l.inside {
+		if odds > -3*oddsSteps {
+			seen += float64(odds.probability())
 		}
 	}
 	for _, o := range l.objects {
@@ -36,8 +36,13 @@ func (l *level) clarity() float64 {
 	return confident / max(seen*l.pixel.X*l.pixel.Y, 1)
 }
 
+// usualConfidence is the median, with each object counted by its area and confidence.
+func (l *level) usualConfidence() float64 {
+	return weightedMedian(l.objects, func(o *object) float64 { return o.confidence }, func(o *object) float64 { return o.area * o.confidence })
+}
+
 // Clear reports whether the picture is of the kind that the model knows.
-func (f *Field) Clear() bool { return f.clarity >= minClarity }
+func (f *Field) Clear() bool { return f.main.clarity() >= minClarity }
 
 // Plain reports whether what lies between the objects is bare ground.
 func (f *Field) Plain() bool { return f.Clear() || len(f.objects) == 0 }
@@ -81,12 +86,12 @@ func FindMany(ctx context.Context, picture *raster.Image, options Options) (*Fie
 func Blank(ctx context.Context, picture *raster.Image) (bool, error) {
 	w, h := picture.Size()
 	scale := min(0.5, math.Sqrt(probePixels/float64(w*h)))
-	small := principalComponent(picture.Resize(scaled(w, scale), scaled(h, scale)))
+	small := oneChannel(picture.Resize(scaled(w, scale), scaled(h, scale)))
 	detail := small.Blur(1)
 	for i, v := range small.Pix {
 		detail.Pix[i] = plane.Abs(v - detail.Pix[i])
 	}
-	if values := sortedSample(detail.Crop(bounds(detail).Inset(2))); len(values) == 0 || quantile(values, noiseQuantile) > noiseRatio*quantile(values, 0.5) {
+	if values := sortedSample(detail.Crop(image.Rect(0, 0, detail.W, detail.H).Inset(2))); len(values) == 0 || quantile(values, noiseQuantile) > noiseRatio*quantile(values, 0.5) {
 		return false, nil
 	}
 	f, err := Find(ctx, picture, Options{})

@@ -7,10 +7,6 @@ import (
 	_ "embed"
 	"image"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/internal/neural"
@@ -24,130 +20,90 @@ var weights string
 var model = neural.Embedded(weights)
 
 const (
-	contrastRadius = 12    // of the box that local contrast is taken in
-	rangeQuantile  = 0.998 // of the distances from the median; it becomes 1
-	rangeSamples   = 1 << 14
+	contrastRadius = 12 // of the box that local contrast is taken in
 
-	tileSide, tileMargin = 448, 32 // in the model's pixels
+	tileSide, tileMargin = 368, 24 // in the model's pixels
+	// tilesAtOnce bounds the memory. Further cores share the work within a tile.
+	tilesAtOnce = 2
 )
 
-// An intensity is a picture in one channel, with the range that the model expects.
-type intensity struct {
-	*raster.Grid
-	median, gain float32
+// logOdds are kept in a byte, in steps of 1/oddsSteps.
+type logOdds int8
+
+const oddsSteps = 16
+
+func toLogOdds(v float32) logOdds {
+	return logOdds(int(plane.Clamp(v*oddsSteps, math.MinInt8, math.MaxInt8)+128.5) - 128)
 }
 
-func newIntensity(picture *raster.Image) intensity {
-	g := principalComponent(picture)
-	values := sortedSample(g)
-	median := quantile(values, 0.5)
-	for i, v := range values {
-		values[i] = plane.Abs(v - median)
-	}
-	slices.Sort(values)
-	spread := quantile(values, rangeQuantile)
-	if spread == 0 { // a few objects on a ground without noise
-		spread = max(slices.Max(g.Pix)-median, median-slices.Min(g.Pix), 1e-9)
-	}
-	return intensity{g, median, 1 / spread}
-}
+func (l logOdds) value() float32 { return float32(l) / oddsSteps }
 
-// sample returns pixels from all over g. The golden ratio keeps them from falling in step with a pattern.
-func sample(g *raster.Grid) []float32 {
-	if len(g.Pix) <= rangeSamples {
-		return slices.Clone(g.Pix)
-	}
-	values := make([]float32, rangeSamples)
-	for k := range values {
-		_, jitter := math.Modf(float64(k) * math.Phi)
-		values[k] = g.Pix[int((float64(k)+jitter)/rangeSamples*float64(len(g.Pix)))]
-	}
-	return values
-}
+func (l logOdds) probability() float32 { return logistic[uint8(l)] }
 
-func sortedSample(g *raster.Grid) []float32 {
-	values := sample(g)
-	slices.Sort(values)
-	return values
-}
+var logistic = func() (table [256]float32) {
+	for k := range table {
+		table[k] = float32(1 / (1 + math.Exp(-float64(logOdds(k).value()))))
+	}
+	return table
+}()
 
-func quantile(sorted []float32, share float64) float32 {
-	return sorted[int(share*float64(len(sorted)-1))]
-}
-
-// principalComponent is the mix of the colours that varies most, so that
-// objects show even if they are as bright as the ground.
-func principalComponent(picture *raster.Image) *raster.Grid {
-	first := picture.Channels[0]
-	if len(picture.Channels) == 1 {
-		return first
-	}
-	colours := mat.NewDense(min(len(first.Pix), rangeSamples), len(picture.Channels), nil)
-	for c, channel := range picture.Channels {
-		for k, v := range sample(channel) {
-			colours.Set(k, c, float64(v))
-		}
-	}
-	var covariance mat.SymDense
-	stat.CovarianceMatrix(&covariance, colours, nil)
-	var eigen mat.EigenSym
-	if !(mat.Trace(&covariance) > 0) || !eigen.Factorize(&covariance, true) {
-		return picture.Grey()
-	}
-	var axes mat.Dense
-	eigen.VectorsTo(&axes)
-	axis := axes.ColView(len(picture.Channels) - 1)
-	mixed := raster.NewGrid(first.W, first.H)
-	for c, channel := range picture.Channels {
-		// Rounding keeps the last bits of the factorisation, which vary with the processor, out of the result.
-		plane.AddScaled(mixed, channel, math.Round(256*axis.AtVec(c))/math.Copysign(256, mat.Sum(axis)))
-	}
-	return mixed
-}
-
-// maps are the model's output, as log odds.
+// maps are the model's output for w by h pixels.
 type maps struct {
-	inside *raster.Grid
-	depth  *raster.Grid // of a share: 0 on an object's outline, 1 in its middle
+	w, h   int
+	inside []logOdds
+	depth  []logOdds // of a share: 0 on an object's outline, 1 in its middle
 }
+
+func (m maps) bounds() image.Rectangle { return image.Rect(0, 0, m.w, m.h) }
+
+func (m maps) index(p image.Point) int { return p.Y*m.w + p.X }
 
 // predict runs the model in tiles, on the picture enlarged by zoom (1 or
 // more). The maps have the picture's size, and are empty in tiles that are not wanted.
 func (in intensity) predict(ctx context.Context, zoom float64, wanted func(tile image.Rectangle) bool) (maps, error) {
-	m := maps{raster.NewGrid(in.W, in.H), raster.NewGrid(in.W, in.H)}
+	m := maps{in.W, in.H, make([]logOdds, len(in.Pix)), make([]logOdds, len(in.Pix))}
 	side, margin := int(tileSide/zoom), int(tileMargin/zoom)
 	count := func(length int) int { return max(1, (length-2*margin+side-1)/side) }
 	columns, rows := count(in.W), count(in.H)
-	parallel.Each(columns*rows, func(k int) {
-		if ctx.Err() != nil {
-			return
-		}
+	var tiles []image.Rectangle
+	for k := range columns * rows {
 		x, y := k%columns, k/columns
-		core := image.Rect(x*in.W/columns, y*in.H/rows, (x+1)*in.W/columns, (y+1)*in.H/rows)
-		if !wanted(core) {
-			plane.EachPixel(core, in.W, in.H, func(i int) { m.inside.Pix[i] = -8 })
-			return
+		if tile := image.Rect(x*in.W/columns, y*in.H/rows, (x+1)*in.W/columns, (y+1)*in.H/rows); wanted(tile) {
+			tiles = append(tiles, tile)
+		} else {
+			plane.EachPixel(tile, in.W, in.H, func(i int) { m.inside[i] = math.MinInt8 })
 		}
-		tile := core.Inset(-margin).Intersect(bounds(in.Grid))
-		w, h := scaled(tile.Dx(), zoom), scaled(tile.Dy(), zoom)
-		out := model().Run(in.features(in.Window(tile, w, h)))
-		for c, whole := range []*raster.Grid{m.inside, m.depth} {
-			part := raster.NewGrid(w, h)
-			for y := range h {
-				from := out.Data[y*out.W*out.C+c:]
-				for x, row := 0, part.Row(y); x < w; x++ {
-					row[x] = from[x*out.C]
-				}
-			}
-			if zoom != 1 {
-				part = part.Resize(tile.Dx(), tile.Dy())
-			}
-			for y := core.Min.Y; y < core.Max.Y; y++ {
-				copy(whole.Row(y)[core.Min.X:core.Max.X], part.Row(y - tile.Min.Y)[core.Min.X-tile.Min.X:])
-			}
+	}
+	parallel.Each(min(tilesAtOnce, len(tiles)), func(first int) {
+		for k := first; k < len(tiles) && ctx.Err() == nil; k += tilesAtOnce {
+			in.predictTile(m, tiles[k], tiles[k].Inset(-margin).Intersect(m.bounds()), zoom)
 		}
 	})
 	return m, ctx.Err()
+}
+
+// predictTile fills in a tile of the maps, from a larger window of the picture.
+func (in intensity) predictTile(m maps, tile, window image.Rectangle, zoom float64) {
+	seen := in.Window(window, scaled(window.Dx(), zoom), scaled(window.Dy(), zoom))
+	out := model().Run(in.features(seen))
+	for c, whole := range [][]logOdds{m.inside, m.depth} {
+		part := seen
+		for y := range part.H {
+			from, row := out.Data[y*out.W*out.C+c:], part.Row(y)
+			for x := range row {
+				row[x] = from[x*out.C]
+			}
+		}
+		if zoom != 1 {
+			part = part.Resize(window.Dx(), window.Dy())
+		}
+		for y := tile.Min.Y; y < tile.Max.Y; y++ {
+			row := whole[y*m.w:][tile.Min.X:tile.Max.X]
+			for x, v := range part.Row(y - window.Min.Y)[tile.Min.X-window.Min.X:][:len(row)] {
+				row[x] = toLogOdds(v)
+			}
+		}
+	}
 }
 
 // features returns the value, the value with dim objects lifted, and the local
@@ -156,9 +112,12 @@ func (in intensity) features(tile *raster.Grid) neural.Tensor {
 	stride := model().Stride()
 	v := raster.NewGrid((tile.W+stride-1)/stride*stride, (tile.H+stride-1)/stride*stride)
 	for y := range v.H {
-		from, to := tile.Row(mirrored(y, tile.H)), v.Row(y)
-		for x := range to {
-			to[x] = (from[mirrored(x, tile.W)] - in.median) * in.gain
+		row := v.Row(y)
+		for x, value := range tile.Row(mirrored(y, tile.H)) {
+			row[x] = (value - in.median) * in.gain
+		}
+		for x := tile.W; x < v.W; x++ {
+			row[x] = row[mirrored(x, tile.W)]
 		}
 	}
 	detail, size := boxMean(v), raster.NewGrid(v.W, v.H)
@@ -218,17 +177,3 @@ func mirrored(i, n int) int {
 }
 
 func scaled(length int, scale float64) int { return max(1, int(math.Round(float64(length)*scale))) }
-
-func bounds(g *raster.Grid) image.Rectangle { return image.Rect(0, 0, g.W, g.H) }
-
-// probability turns log odds into a probability, by a table: it is within 0.002.
-func probability(logOdds float32) float32 {
-	return logistic[int(plane.Clamp(logOdds, -8, 8)*64+512.5)]
-}
-
-var logistic = func() (table [1025]float32) {
-	for k := range table {
-		table[k] = float32(1 / (1 + math.Exp(8-float64(k)/64)))
-	}
-	return table
-}()

@@ -27,12 +27,15 @@ type Patch struct {
 
 // evidence is the model's log odds, turned against the pixels of other objects.
 func (o *object) evidence() *raster.Grid {
-	e := o.level.inside.Crop(o.window)
-	for i, v := range e.Pix {
-		if v > 0 && !o.own.In[i] {
-			v = -v
+	e := raster.NewGrid(o.own.W, o.own.H)
+	for y := range e.H {
+		for x, odds := range o.level.inside[o.level.index(o.window.Min)+y*o.level.w:][:e.W] {
+			i := y*e.W + x
+			if odds > 0 && !o.own.In[i] {
+				odds = -odds
+			}
+			e.Pix[i] = plane.Clamp(odds.value()-insideLevel, -maxEvidence, maxEvidence)
 		}
-		e.Pix[i] = plane.Clamp(v-insideLevel, -maxEvidence, maxEvidence)
 	}
 	return e
 }

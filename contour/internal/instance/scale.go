@@ -10,7 +10,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r2"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/finsler/finsler/internal/xslices"
 )
 
 // levelFor returns a level at which objects of the diameter have a size that the model knows well.
@@ -43,8 +47,26 @@ func (f *Field) levelAt(ctx context.Context, scale float64) (*level, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &level{maps: m, scale: scale, pixel: pixel}
+	l := &level{maps: m, grey: grey.Grid, scale: scale, pixel: pixel}
 	return l, l.split(ctx, f.Shape, f.Seeds)
+}
+
+// recentred returns the level afresh if objects cover so much of it that the
+// picture's median is not the ground's, which makes the gaps look like objects.
+func (f *Field) recentred(ctx context.Context, l *level) (*level, error) {
+	var ground []float32
+	sampled := sampleIndices(len(f.grey.Pix))
+	for _, i := range sampled {
+		if p := l.fromPicture(vec(image.Pt(i%f.grey.W, i/f.grey.W))); l.inside[l.index(p)] < 0 {
+			ground = append(ground, f.grey.Pix[i])
+		}
+	}
+	if len(ground) == 0 || float32(len(ground)) > leastGround*float32(len(sampled)) {
+		return l, nil
+	}
+	slices.Sort(ground)
+	f.grey = centredOn(f.grey.Grid, quantile(ground, 0.5))
+	return f.levelAt(ctx, l.scale)
 }
 
 // usualDiameter is the median diameter at the level that is surest of its objects, or 0 if there are none.
@@ -56,24 +78,27 @@ func (f *Field) usualDiameter(pyramid []*level) float64 {
 		return math.Pow(o.confidence, float64(votePower)) * math.Pow(o.diameter(), float64(areaPower))
 	}
 	var best []*object
-	most := 0.0
+	highest := 0.0
 	for _, l := range pyramid {
 		votes := 0.0
 		for _, o := range l.objects {
 			votes += vote(o)
 		}
-		if votes > most {
-			best, most = slices.Clone(l.objects), votes
+		if votes > highest {
+			best, highest = l.objects, votes
 		}
 	}
-	slices.SortStableFunc(best, func(a, b *object) int { return cmp.Compare(a.area, b.area) })
-	below := 0.0
-	for _, o := range best {
-		if below += vote(o); below >= most/2 {
-			return o.diameter()
-		}
+	return weightedMedian(best, (*object).diameter, vote)
+}
+
+// weightedMedian is 0 if nothing has weight.
+func weightedMedian(objects []*object, value, weight func(*object) float64) float64 {
+	values, weights := xslices.Map(objects, value), xslices.Map(objects, weight)
+	if floats.Sum(weights) == 0 {
+		return 0
 	}
-	return 0
+	stat.SortWeighted(values, weights)
+	return stat.Quantile(0.5, stat.Empirical, values, weights)
 }
 
 // addOtherSizes takes from the pyramid the clear objects that are too large or
@@ -81,12 +106,12 @@ func (f *Field) usualDiameter(pyramid []*level) float64 {
 func (f *Field) addOtherSizes(main *level, pyramid []*level, usual float64) {
 	known := func(o *object, l *level) bool {
 		seen := float32(o.diameter() * l.scale)
-		return (seen >= leastSeen || l.scale >= 1) && seen <= mostSeen
+		return (seen >= mostSeen/(pyramidStep+1) || l.scale >= 1) && seen <= mostSeen
 	}
 	var candidates []*object
 	for _, l := range pyramid {
 		for _, o := range l.objects {
-			if known(o, l) && !known(o, main) && o.confidence >= float64(highConfidence) && o.area >= float64(minPixels) {
+			if l != main && known(o, l) && !known(o, main) && o.confidence >= float64(highConfidence) && o.area >= float64(minPixels) {
 				candidates = append(candidates, o)
 			}
 		}

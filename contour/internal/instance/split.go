@@ -30,8 +30,9 @@ const noSeed = -1
 // A level is what the model sees of the picture at one scale.
 type level struct {
 	maps
-	scale   float64 // the model's pixels to one of the picture's
-	pixel   r2.Vec  // the size of a pixel of the maps, in the picture's
+	grey    *raster.Grid // as large as the maps
+	scale   float64      // the model's pixels to one of the picture's
+	pixel   r2.Vec       // the size of a pixel of the maps, in the picture's
 	objects []*object
 }
 
@@ -52,7 +53,7 @@ func (o *object) diameter() float64 { return 2 * math.Sqrt(o.area/math.Pi) }
 
 // fromPicture returns the level's pixel under a point of the picture.
 func (l *level) fromPicture(p r2.Vec) image.Point {
-	return image.Pt(min(max(int((p.X+0.5)/l.pixel.X), 0), l.inside.W-1), min(max(int((p.Y+0.5)/l.pixel.Y), 0), l.inside.H-1))
+	return image.Pt(min(max(int((p.X+0.5)/l.pixel.X), 0), l.w-1), min(max(int((p.Y+0.5)/l.pixel.Y), 0), l.h-1))
 }
 
 func (l *level) toPicture(p image.Point) r2.Vec {
@@ -66,10 +67,14 @@ func (l *level) split(ctx context.Context, shape wulff.Shape, seeds []r2.Vec) er
 	seedsAt := map[int][]int{}
 	for k, seed := range seeds {
 		if p, ok := l.insideNear(l.fromPicture(seed)); ok {
-			seedsAt[p.Y*l.inside.W+p.X] = append(seedsAt[p.Y*l.inside.W+p.X], k)
+			seedsAt[l.index(p)] = append(seedsAt[l.index(p)], k)
 		}
 	}
-	clumps := region.Above(l.inside, 0).Parts()
+	inside := region.New(l.w, l.h)
+	for i, odds := range l.inside {
+		inside.In[i] = odds > 0
+	}
+	clumps := inside.Parts()
 	found, errs := make([][]*object, len(clumps)), make([]error, len(clumps))
 	parallel.Each(len(clumps), func(k int) {
 		c := l.newClump(clumps[k], seedsAt)
@@ -84,16 +89,18 @@ func (l *level) split(ctx context.Context, shape wulff.Shape, seeds []r2.Vec) er
 
 // insideNear returns p or, for a seed that just misses its object, the neighbour that is most surely inside.
 func (l *level) insideNear(p image.Point) (image.Point, bool) {
-	best := p.Y*l.inside.W + p.X
-	if l.inside.Pix[best] <= 0 {
-		plane.EachPixel(pixelAt(p).Inset(-1), l.inside.W, l.inside.H, func(i int) {
-			if l.inside.Pix[i] > l.inside.Pix[best] {
+	best := l.index(p)
+	if l.inside[best] <= 0 {
+		plane.EachPixel(pixelAt(p).Inset(-1), l.w, l.h, func(i int) {
+			if l.inside[i] > l.inside[best] {
 				best = i
 			}
 		})
 	}
-	return image.Pt(best%l.inside.W, best/l.inside.W), l.inside.Pix[best] > 0
+	return image.Pt(best%l.w, best/l.w), l.inside[best] > 0
 }
+
+func vec(p image.Point) r2.Vec { return r2.Vec{X: float64(p.X), Y: float64(p.Y)} }
 
 func pixelAt(p image.Point) image.Rectangle {
 	return image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}
@@ -107,7 +114,7 @@ type clump struct {
 }
 
 func (l *level) newClump(part region.Part, seedsAt map[int][]int) clump {
-	c, w := clump{level: l}, l.inside.W
+	c, w := clump{level: l}, l.w
 	for _, run := range part.Runs {
 		c.window = c.window.Union(image.Rect(run.From%w, run.From/w, (run.To-1)%w+1, run.From/w+1))
 	}
@@ -117,8 +124,8 @@ func (l *level) newClump(part region.Part, seedsAt map[int][]int) clump {
 	}
 	for _, run := range part.Runs {
 		at := (run.From/w-c.window.Min.Y)*c.depth.W + run.From%w - c.window.Min.X
-		for k, logOdds := range l.depth.Pix[run.From:run.To] {
-			c.depth.Pix[at+k] = probability(logOdds)
+		for k, odds := range l.depth[run.From:run.To] {
+			c.depth.Pix[at+k] = odds.probability()
 			if seeds := seedsAt[run.From+k]; seeds != nil {
 				if c.seedsAt == nil {
 					c.seedsAt = map[int][]int{}
@@ -138,7 +145,7 @@ func (c clump) split(ctx context.Context, shape wulff.Shape) ([]*object, error) 
 		var markerOf []int
 		for k, m := range markers {
 			for _, p := range m.core {
-				sources = append(sources, fastmarch.Source{At: r2.Vec{X: float64(p.X), Y: float64(p.Y)}})
+				sources = append(sources, fastmarch.Source{At: vec(p)})
 				markerOf = append(markerOf, k)
 			}
 		}
@@ -217,7 +224,7 @@ func (l *level) newObject(pixels []image.Point) *object {
 		o.window.Min.X, o.window.Max.X = min(o.window.Min.X, p.X), max(o.window.Max.X, p.X+1)
 	}
 	o.window.Max.Y = pixels[len(pixels)-1].Y + 1
-	o.window = o.window.Inset(-margin).Intersect(bounds(l.inside))
+	o.window = o.window.Inset(-margin).Intersect(l.bounds())
 	o.own = region.New(o.window.Dx(), o.window.Dy())
 	for _, p := range pixels {
 		o.own.In[(p.Y-o.window.Min.Y)*o.own.W+p.X-o.window.Min.X] = true
@@ -229,12 +236,30 @@ func (l *level) newObject(pixels []image.Point) *object {
 	o.middle = l.toPicture(o.window.Min.Add(image.Pt(at%depth.W, at/depth.W)))
 	var sure, misfit float32
 	for _, p := range pixels {
-		sure += probability(l.inside.At(p.X, p.Y))
-		misfit += plane.Abs(probability(l.depth.At(p.X, p.Y)) - depth.At(p.X-o.window.Min.X, p.Y-o.window.Min.Y)/max(deepest, 1.5))
+		sure += l.inside[l.index(p)].probability()
+		misfit += plane.Abs(l.depth[l.index(p)].probability() - depth.At(p.X-o.window.Min.X, p.Y-o.window.Min.Y)/max(deepest, 1.5))
 	}
 	n := float32(len(pixels))
 	o.confidence = float64((2*sure/n - 1) * max(0, 1-misfit/n/maxMisfit))
+	if n > vignetteShare*float32(len(l.inside)) && !o.hasEdge(depth) {
+		o.confidence = 0
+	}
 	return o
+}
+
+// hasEdge tells a large object from the bright middle of uneven light, by the
+// step across its outline. depth is its own, on its window.
+func (o *object) hasEdge(depth *raster.Grid) bool {
+	grey := o.level.grey.Crop(o.window)
+	var sum, count [2]float32
+	for i, d := range depth.Pix {
+		if plane.Abs(d) < 2 {
+			side := int(d+2) / 2
+			sum[side], count[side] = sum[side]+grey.Pix[i], count[side]+1
+		}
+	}
+	slices.Sort(grey.Pix)
+	return plane.Abs(sum[1]/count[1]-sum[0]/count[0]) > minEdge*(quantile(grey.Pix, 0.9)-quantile(grey.Pix, 0.1))
 }
 
 // holds reports whether a point of the picture is in the object.
