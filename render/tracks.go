@@ -51,6 +51,9 @@ func Tracks(scene TrackScene, style Style) (*Figure, error) {
 	return f.figure(func(p panel) {
 		p.picture(picture)
 		d.draw(p)
+		if !style.Plain && d.Calibration.Known() {
+			d.scaleBar(p, 12)
+		}
 	}, legend(entries, coincideNote(scene.Shape.Symmetric())), wulffInset(scene.Shape))
 }
 

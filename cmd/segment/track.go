@@ -102,6 +102,10 @@ func (c *trackCommand) prepare(cmd *cobra.Command, files *output.Set) (formats [
 		return nil, err
 	}
 	files.Reads(c.request.Files()...)
+	// What is no folder, or cannot be listed, is reported when the stack is opened.
+	if planes, err := folder.Pictures(c.request.Image, func(string) bool { return true }); err == nil {
+		files.Reads(planes...)
+	}
 	if c.figure+c.gif+c.mask+c.roi+c.csv+c.json == "" {
 		c.figure = syntax.Stem(c.request.Image) + ".tracks.png"
 	}

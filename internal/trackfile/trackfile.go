@@ -189,7 +189,8 @@ func (r *Recording) PlaneName(plane int) string {
 }
 
 func (r *Recording) scene(plane int, picture *raster.Image, objects []geom.Object) render.TrackScene {
-	return render.TrackScene{Scene: render.Scene{Picture: picture, Objects: objects, Shape: *r.last.CenterOptions().Shape}, Caption: r.PlaneName(plane)}
+	scene := render.Scene{Picture: picture, Objects: objects, Shape: *r.last.CenterOptions().Shape, Calibration: r.last.Picture.Calibration}
+	return render.TrackScene{Scene: scene, Caption: r.PlaneName(plane)}
 }
 
 // Figure draws all the tracks over the last plane.
