@@ -224,3 +224,15 @@ func TestPath(t *testing.T) {
 		t.Errorf("length %g, tortuosity %g", length, tortuosity)
 	}
 }
+
+// BenchmarkShapeOf measures a nucleus from a mask, and one with a sub-pixel outline.
+func BenchmarkShapeOf(b *testing.B) {
+	o := regular(rand.New(rand.NewPCG(1, 1)), 90, 12)
+	for name, o := range map[string]geom.Object{"mask": digitised(o, 33, 33), "outline": o} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				ShapeOf(o, r2.Vec{})
+			}
+		})
+	}
+}

@@ -124,7 +124,7 @@ func (c *averageCommand) declare(files *output.Set) {
 	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, c.document(objects()[0])) })
 	files.Add("--csv", c.csv, func(w io.Writer) error { return pointfile.Write(w, c.scene.Average.Points) })
 	files.AddBinary("--mask", c.mask, func(w io.Writer) error {
-		return export.Mask(w, geom.Fill(objects(), c.image.Width, c.image.Height))
+		return export.MaskPNG(w, geom.Fill(objects(), c.image.Width, c.image.Height), result.Image{})
 	})
 	c.figure.declare(files, func(style render.Style) (*render.Figure, error) {
 		scene := c.scene
