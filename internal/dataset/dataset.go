@@ -130,10 +130,6 @@ func (s *Set) classOf(o result.Object) string {
 
 // list returns the files that may be results, by name, and the listed classes.
 func (s *Set) list() (sources []source, classes []string, err error) {
-	root := "."
-	if info, err := fs.Stat(s.files, resultFolder); err == nil && info.IsDir() {
-		root = resultFolder
-	}
 	byName := map[string]string{}
 	walk := func(top, extension string) error {
 		return fs.WalkDir(s.files, top, func(file string, entry fs.DirEntry, err error) error {
@@ -148,24 +144,35 @@ func (s *Set) list() (sources []source, classes []string, err error) {
 			return nil
 		})
 	}
-	// A result comes second and wins, since the page may have corrected it.
-	if _, missing := fs.Stat(s.files, recordFolder); missing == nil {
-		err = walk(recordFolder, recordExtension)
+	// In a batch's folder, a result comes second and wins, since the page may have corrected it.
+	if !s.has(recordFolder) {
+		err = walk(".", ".json")
+	} else if err = walk(recordFolder, recordExtension); err == nil && s.has(resultFolder) {
+		err = walk(resultFolder, ".json")
 	}
-	if err = cmp.Or(err, walk(root, ".json")); err != nil {
+	if err != nil {
 		return nil, nil, err
 	}
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
 		sources = append(sources, source{name, byName[name]})
 	}
-	text, err := s.content(path.Join(root, classFile))
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, nil, err
+	var text []byte
+	for _, file := range []string{path.Join(resultFolder, classFile), classFile} {
+		if text == nil && s.has(file) {
+			if text, err = s.content(file); err != nil {
+				return nil, nil, err
+			}
+		}
 	}
 	for line := range strings.Lines(strings.TrimPrefix(string(text), "\ufeff")) {
 		classes = append(classes, strings.TrimSpace(line))
 	}
 	return sources, classes, nil
+}
+
+func (s *Set) has(file string) bool {
+	_, err := fs.Stat(s.files, file)
+	return err == nil
 }
 
 func (s *Set) content(file string) ([]byte, error) {
@@ -176,7 +183,8 @@ func (s *Set) content(file string) ([]byte, error) {
 	return data, input.Named(file, err)
 }
 
-// read returns nil for sound JSON that is not a result, such as an earlier export.
+// read returns nil for a file that is not a result, such as an earlier export or
+// another program's JSON among the pictures.
 func (s *Set) read(from source) (*result.Document, error) {
 	data, err := s.content(from.file)
 	if err != nil {
@@ -193,6 +201,10 @@ func (s *Set) read(from source) (*result.Document, error) {
 	if err != nil {
 		var keys struct{ Format, Objects json.RawMessage }
 		if _ = json.Unmarshal(data, &keys); json.Valid(data) && (keys.Format == nil || keys.Objects == nil) {
+			return nil, nil
+		}
+		amongPictures := s.has(resultFolder) && !s.has(recordFolder) && !strings.HasPrefix(from.file, resultFolder+"/")
+		if amongPictures && !bytes.Contains(data, []byte(`"format"`)) {
 			return nil, nil
 		}
 		return nil, err
@@ -212,11 +224,20 @@ func (s *Set) read(from source) (*result.Document, error) {
 // include files a result under its picture. Results lie in folders like their
 // pictures', which gives a name that does not depend on where the two are kept.
 func (s *Set) include(byKey map[string]*picture, from source, d *result.Document) {
-	given := path.Clean("/" + strings.ReplaceAll(cmp.Or(d.Image.Path, from.name), `\`, "/"))
-	p := &picture{name: path.Join(path.Dir(from.name), path.Base(given)), image: d.Image}
+	given := strings.ReplaceAll(cmp.Or(d.Image.Path, path.Base(from.name)), `\`, "/")
+	// The name keeps those folders of the result's that the picture has too.
+	folder, pictureFolder := path.Dir(from.name), "/"+path.Dir(path.Join(path.Dir(from.name), given))
+	for folder != "." && !strings.HasSuffix(pictureFolder, "/"+folder) {
+		_, rest, _ := strings.Cut(folder, "/")
+		folder = cmp.Or(rest, ".")
+	}
+	p := &picture{name: path.Join(folder, path.Base(given)), image: d.Image}
+	if !strings.HasPrefix(p.name, resultFolder+"/") {
+		from.name = strings.TrimPrefix(from.name, resultFolder+"/")
+	}
 	// Only a manifest's own names can bring two pictures of one name together.
 	if other := byKey[p.key()]; other != nil && other.image.Path != d.Image.Path {
-		p.name = given[1:]
+		p.name = path.Clean("/" + given)[1:]
 	}
 	if other := byKey[p.key()]; other != nil {
 		p = other

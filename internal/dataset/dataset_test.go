@@ -63,6 +63,7 @@ func folder(t *testing.T) fstest.MapFS {
 		"results/a.jpg.json":    resultOf(t, result.Image{Path: "../a.jpg"}, result.Done),
 		"results/sub/b.t2.json": resultOf(t, result.Image{Path: "../../sub/b.tif", Frame: 2}, result.Begun, "", "cat"),
 		"results/barely.json":   resultOf(t, result.Image{Path: "../barely.png"}, result.Begun),
+		"settings.json":         {Data: []byte("// not JSON")},
 		"results/coco.json":     {Data: []byte(`{"annotations": []}`)},
 		"results/.draft.json":   {Data: []byte(`{`)},
 	}
@@ -157,6 +158,16 @@ func TestTwoResultsOfOnePictureShareIt(t *testing.T) {
 	})
 	if len(got) != 3 || got["a.png 1 cat"][1] != got["a.png 2 dog"][1] || got["y/a.png 1 dog"][1] == 0 {
 		t.Error(got)
+	}
+}
+
+func TestPicturesMayHaveAFolderNamedResults(t *testing.T) {
+	got := ids(t, fstest.MapFS{
+		"a.json":         resultOf(t, result.Image{Path: "../a.png"}, "", "cat"),
+		"results/b.json": resultOf(t, result.Image{Path: "../../results/b.png"}, "", "cat"),
+	})
+	if names := slices.Sorted(maps.Keys(got)); !slices.Equal(names, []string{"a.png 1 cat", "results/b.png 1 cat"}) {
+		t.Error(names)
 	}
 }
 

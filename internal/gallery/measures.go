@@ -1,0 +1,5 @@
+package main
+
+func init() {
+	pictures = append(pictures, drawn("histogram.png", "sample:coins --all --histogram"))
+}
