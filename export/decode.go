@@ -197,7 +197,7 @@ func (a *annotations) keepPlane(picture result.Image) error {
 
 func (a *annotations) document(want result.Image) (*result.Document, error) {
 	d := &result.Document{Format: result.Format, Image: a.picture, Notes: a.notes, Objects: []result.Object{}}
-	if d.Image.Width <= 0 || d.Image.Height <= 0 {
+	if min(d.Image.Width, d.Image.Height) <= 0 || max(d.Image.Width, d.Image.Height) > maxCoordinate {
 		d.Image.Width, d.Image.Height = want.Width, want.Height
 	}
 	if len(a.regions) > math.MaxUint16 {

@@ -13,9 +13,15 @@ import (
 
 type featureCollection struct {
 	Type      string            `json:"type"`
+	Size      imageSize         `json:"image_size,omitzero"`
 	Plane     plane             `json:"plane,omitzero"`
 	PixelSize *result.PixelSize `json:"pixel_size,omitempty"`
 	Features  []feature         `json:"features"`
+}
+
+type imageSize struct {
+	Width  int `json:"width"`
+	Height int `json:"height"`
 }
 
 type feature struct {
@@ -70,7 +76,7 @@ var classColor = [3]int{255, 200, 0}
 func GeoJSON(w io.Writer, d *result.Document, opt Options) error {
 	var columns Columns
 	columns.Include(d)
-	file := featureCollection{Type: "FeatureCollection", Plane: planeOf(d.Image), PixelSize: d.Image.PixelSize, Features: []feature{}}
+	file := featureCollection{Type: "FeatureCollection", Size: imageSize{d.Image.Width, d.Image.Height}, Plane: planeOf(d.Image), PixelSize: d.Image.PixelSize, Features: []feature{}}
 	var on *qupathPlane
 	if at := file.Plane; max(at.Slice, at.Frame, at.Page) > 0 {
 		on = &qupathPlane{C: -1, Z: max(at.Slice, at.Page, 1) - 1, T: max(at.Frame, 1) - 1}

@@ -21,6 +21,7 @@ type geoNode struct {
 	Geometry             *geoNode
 	Coordinates          json.RawMessage
 	Plane                struct{ Z, T *int }
+	Size                 imageSize `json:"image_size"`
 	// Programs put what they like here, so it is read leniently.
 	Properties json.RawMessage
 }
@@ -36,6 +37,7 @@ func readGeoJSON(data []byte, _ result.Image) (a annotations, err error) {
 	if err != nil {
 		return a, err
 	}
+	a.picture = result.Image{Width: root.Size.Width, Height: root.Size.Height}
 	for _, f := range root.Features {
 		r := described(f.Properties)
 		if err := r.add(f); err != nil {

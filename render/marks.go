@@ -224,16 +224,8 @@ func (m magnifier) view() r2.Box {
 
 func zoomText(zoom float64) string { return "×" + numberText(zoom, 2) }
 
-// inset is the side block. unit follows the scale bar's number.
-func (m magnifier) inset(subject, unit string, draw func(panel)) block {
-	return m.titled(subject, func(p panel) {
-		draw(p)
-		p.scaleBar(unit)
-	})
-}
-
-// titled is inset without the scale bar.
-func (m magnifier) titled(subject string, draw func(panel)) block {
+// inset is the side block.
+func (m magnifier) inset(subject string, draw func(panel)) block {
 	if m.letter != "" {
 		subject = m.letter + ": " + subject
 	}

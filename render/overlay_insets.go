@@ -55,7 +55,7 @@ func (d *sceneDrawing) insets() []block {
 	}
 	var blocks []block
 	if d.sample != nil {
-		blocks = append(blocks, d.sample.titled("Detail", func(p panel) {
+		blocks = append(blocks, d.sample.inset("Detail", func(p panel) {
 			p.picture(d.picture)
 			d.drawOutlines(p, 1.5*leastDetail)
 			d.drawPoints(p, leastDetail)
@@ -63,10 +63,10 @@ func (d *sceneDrawing) insets() []block {
 		}))
 	}
 	if d.closeUp != nil {
-		blocks = append(blocks, d.closeUp.titled(object, func(p panel) { d.drawMagnified(p, closeUpDetail) }))
+		blocks = append(blocks, d.closeUp.inset(object, func(p panel) { d.drawMagnified(p, closeUpDetail) }))
 	}
 	for _, m := range d.magnifiers {
-		blocks = append(blocks, m.titled(subject, func(p panel) { d.drawMagnified(p, 1) }))
+		blocks = append(blocks, m.inset(subject, func(p panel) { d.drawMagnified(p, 1) }))
 	}
 	return blocks
 }

@@ -153,11 +153,8 @@ func (p panel) board(region r2.Box) {
 	p.canvas.fill(rgb(0xe2e5e9), squares...)
 }
 
-// scaleBar draws a bar of a round length in the panel's lower left corner. unit
-// follows its number, and is the plane's.
-func (p panel) scaleBar(unit string) { p.scaleBarIn(unit, 1, 9) }
-
-// scaleBarIn is scaleBar in a unit of which one step of the plane along x is perStep.
+// scaleBarIn draws a bar of a round length in the panel's lower left corner. unit
+// follows its number, and one step of the plane along x is perStep of it.
 func (p panel) scaleBarIn(unit string, perStep, textSize float64) {
 	length := roundStep(perStep * p.view.Size().X / 8)
 	left := r2.Vec{X: p.box.Min.X + textSize, Y: p.box.Max.Y - textSize - 1}

@@ -158,6 +158,9 @@ func (c *averageCommand) readInputs(cmd *cobra.Command, paths []string) (err err
 	}
 	for _, path := range paths {
 		file, err := outline.Open(path, options)
+		if err == nil {
+			err = file.CheckObjects()
+		}
 		if err != nil {
 			return err
 		}

@@ -25,6 +25,9 @@ type sampleSet struct {
 
 func (c *centerCommand) readInputs(cmd *cobra.Command, path string) error {
 	file, err := outline.Open(path, c.fileOptions())
+	if err == nil {
+		err = file.CheckObjects()
+	}
 	if err != nil {
 		return err
 	}

@@ -119,6 +119,14 @@ func Join(points []r2.Vec) (geom.Ring, error) {
 	return ring, nil
 }
 
+// CheckObjects refuses a file with no outline, such as the result of a blank field.
+func (f *File) CheckObjects() error {
+	if f.Table == nil && len(f.Objects) == 0 {
+		return input.Named(f.Path, errors.New("it holds no objects; give a file that has an outline"))
+	}
+	return nil
+}
+
 // CheckSize refuses a mask or result that was made for a picture of another size.
 func (f *File) CheckSize(w, h int) error {
 	if f.Width == 0 && f.Height == 0 || f.Width == w && f.Height == h {
