@@ -157,6 +157,9 @@ func (in *Input) setInit() error {
 	if err != nil {
 		return err
 	}
+	if err := rough.CheckObjects(); err != nil {
+		return inFile(rough.Path, err)
+	}
 	objects, err := in.outlinesOf(rough)
 	for _, o := range objects {
 		in.Prompt.Init = append(in.Prompt.Init, o.Rings...)
