@@ -166,7 +166,8 @@ func (p plane) holds(want plane) bool {
 	case index(p) == 0:
 		return true
 	case want.Projection != "":
-		return p.Frame == 0 || p.Frame == max(want.Frame, 1)
+		// All slices count. A plain position is a frame, if there are frames.
+		return want.Frame == 0 || cmp.Or(p.Frame, p.Page, want.Frame) == want.Frame
 	case want.Frame > 0 && want.Slice > 0:
 		return cmp.Or(p.Frame, want.Frame) == want.Frame && cmp.Or(p.Slice, want.Slice) == want.Slice
 	}

@@ -56,15 +56,15 @@ func writeStack(t *testing.T, folder string) (planes [][]geom.Object) {
 	for k := range 6 {
 		planes = append(planes, discs(random))
 		d := document(planes[k], 96, 75)
-		if d.Image.Slice, d.Image.Frame = 1+k%2, 1+k/2; k == 5 {
-			d.Paths = []result.Path{{Label: 1, Points: []result.Point{{1.5, 2}, {4.5, 6}, {4.5, 8.5}}}}
-		}
+		d.Image.Slice, d.Image.Frame = 1+k%2, 1+k/2
 		if stack.Close() == nil {
 			t.Errorf("a stack of 6 planes is complete with %d", k)
 		}
 		must(t, stack.Add(geom.Fill(planes[k], 96, 75)))
 		must(t, set.Add(d, Options{Class: "µ cell"}))
 	}
+	path := result.Path{Label: 1, Points: []result.Point{{1.5, 2}, {4.5, 6}, {4.5, 8.5}}}
+	must(t, set.Add(&result.Document{Image: result.Image{Frame: 3}, Paths: []result.Path{path}}, Options{}))
 	must(t, stack.Close())
 	must(t, set.Close())
 	must(t, os.WriteFile(filepath.Join(folder, "labels.tif"), tiff.Bytes(), 0o600))
@@ -104,7 +104,7 @@ func TestRealImageJ(t *testing.T) {
 	if err != nil || len(lines) != 1+len(objects)+1+10 {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	if lines[0] != "stack 2 3 0.125 0.3 2.0 micron" || lines[1+len(objects)] != "line t003-z002-path-0001 µ cell 7.5" {
+	if lines[0] != "stack 2 3 0.125 0.3 2.0 micron" || lines[1+len(objects)] != "line t003-path-0001 7.5 3" {
 		t.Errorf("%s\n%s", lines[0], lines[1+len(objects)])
 	}
 	for k, o := range objects {

@@ -172,8 +172,13 @@ func (r roi) write(w io.Writer, at plane) error {
 	head.Header2 = uint32(roiHeaderBytes + 2*len(whole) + 4*len(exact))
 	tail := roiHeader2{NameOffset: head.Header2 + roiHeaderBytes, NameLength: uint32(len(name)), PropertiesLength: uint32(len(properties))}
 	tail.PropertiesOffset = tail.NameOffset + 2*tail.NameLength
-	// The channel stays unset, so that the outline shows on all of them.
-	head.Position, tail.Slice, tail.Frame = uint32(at.Page), uint32(at.Slice), uint32(at.Frame)
+	// The channel stays unset, so that the outline shows on all of them. On a
+	// stack of one axis and one channel, ImageJ heeds only the plain position.
+	if at.Slice > 0 && at.Frame > 0 {
+		tail.Slice, tail.Frame = uint32(at.Slice), uint32(at.Frame)
+	} else {
+		head.Position = uint32(max(at.Slice, at.Frame, at.Page))
+	}
 	return errors.Join(binary.Write(w, binary.BigEndian, head), binary.Write(w, binary.BigEndian, whole), binary.Write(w, binary.BigEndian, exact),
 		binary.Write(w, binary.BigEndian, tail), binary.Write(w, binary.BigEndian, append(name, properties...)))
 }

@@ -55,7 +55,7 @@ type staircase []r2.Vec
 
 // pixelSteps returns the walk that a ring was traced from, or nil if there is none.
 func pixelSteps(ring []r2.Vec) staircase {
-	const mostSteps = 1 << 26
+	const mostSteps = 1 << 22 // bounds the memory, whatever a file claims
 	whole := func(v float64) bool { return v == math.Floor(v) }
 	onSide := func(p r2.Vec) bool { return whole(p.X) != whole(p.Y) }
 	corners, unitSides, length := 0, 0, 0.0

@@ -19,7 +19,7 @@ public class ImageJ {
             while (zip.getNextEntry() != null) {
                 Roi roi = RoiDecoder.openFromByteArray(zip.readAllBytes());
                 if (roi.isLine()) {
-                    System.out.println("line " + roi.getName() + " " + (float) roi.getLength());
+                    System.out.println("line " + roi.getName() + " " + (float) roi.getLength() + " " + roi.getPosition());
                     continue;
                 }
                 int label = Integer.parseInt(roi.getProperty("label")), inside = 0, right = 0;
