@@ -53,10 +53,11 @@ func (l *layout) readUnit(row sheet.Row) error {
 
 // isImageJ knows a Results table by the names of its coordinates, with its
 // unnamed row numbers or its other measurements.
-func isImageJ(header sheet.Row, columns []int) bool {
-	has := func(name string) bool { return slices.Contains(header.Cells, name) }
+func isImageJ(header, firstRow sheet.Row, columns []int) bool {
+	names := bareNames(header)
+	measures := slices.Contains(names, "area") && slices.Contains(names, "mean") || slices.Contains(names, "intden") || slices.Contains(header.Cells, "Perim.")
 	x := header.Cell(columns[0])
-	return x == "XM" || x == "X" && (header.Cell(0) == "" || has("Area") && has("Mean") || has("Perim.") || has("IntDen"))
+	return x == "XM" || x == "X" && (measures || header.Cell(0) == "") || x == "x" && measures && header.Cell(0) == "" && firstRow.Cell(0) == "1"
 }
 
 // planeColumn is a column of slice or frame numbers.

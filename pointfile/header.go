@@ -142,7 +142,7 @@ func isComment(row sheet.Row) bool {
 		}
 		return row.Numbers() == 0 || len(first) == 1 || first[1] == ' '
 	}
-	return strings.HasPrefix(first, "%") || strings.HasPrefix(first, "//")
+	return strings.HasPrefix(first, "%") || strings.HasPrefix(first, "//") || strings.HasPrefix(first, "```")
 }
 
 // isSummary reports a row of totals, such as ImageJ's Summarize appends.

@@ -100,7 +100,10 @@ func (l *layout) keepData(rows []sheet.Row, header []string) {
 
 // alignWith checks that the header's names stand over the right cells.
 func (l *layout) alignWith(header sheet.Row) error {
-	l.slice, l.frame, l.fromImageJ = findPlaneColumn(header, sliceNames), findPlaneColumn(header, frameNames), isImageJ(header, l.columns)
+	if len(l.rows) == 0 {
+		return noPoints([]sheet.Row{header})
+	}
+	l.slice, l.frame, l.fromImageJ = findPlaneColumn(header, sliceNames), findPlaneColumn(header, frameNames), isImageJ(header, l.rows[0], l.columns)
 	if err := l.readUnit(header); err != nil {
 		return err
 	}

@@ -84,13 +84,6 @@ func parse(data []byte) (Table, error) {
 		return Table{}, err
 	}
 	table := Table{Unit: l.unit, fromImageJ: l.fromImageJ}
-	if table.slices, err = l.planes(l.slice, decimal); err != nil {
-		return Table{}, err
-	}
-	if table.frames, err = l.planes(l.frame, decimal); err != nil {
-		return Table{}, err
-	}
-	table.Notes = l.notes
 	for _, row := range l.rows {
 		values, err := l.values(row, decimal)
 		if err != nil {
@@ -101,6 +94,13 @@ func parse(data []byte) (Table, error) {
 			table.Weights = append(table.Weights, values[2])
 		}
 	}
+	if table.slices, err = l.planes(l.slice, decimal); err != nil {
+		return Table{}, err
+	}
+	if table.frames, err = l.planes(l.frame, decimal); err != nil {
+		return Table{}, err
+	}
+	table.Notes = l.notes
 	if table.Weights != nil && slices.Max(table.Weights) == 0 {
 		return Table{}, errors.New("every weight is 0; make at least one positive")
 	}

@@ -50,6 +50,7 @@ var spellings = map[string]string{
 	"camel case":         "PointY,PointX\n-2,10.5\n4.25,30\n8,7\n",
 	"boxes":              "x,y,w,h\n10.5,-2,3,3\n30,4.25,3,3\n7,8,3,3\n",
 	"repeated header":    "x,y\n10.5,-2\nx,y\n30,4.25\n7,8\nTotal,\n",
+	"fenced":             "```csv\nx,y\n10.5,-2\n30,4.25\n7,8\n```\n",
 	"typography":         "x,y\n１０.５,\u22122\n+30\u00a0,=\"4.25\"\n'7,8\n",
 	"weighted":           "10.5,-2,1\n30,4.25,.5\n7,8,2\n",
 	"weighted, named":    "Weight;Y;X\n1;-2;10,5\n0,5;4,25;30\n2;8;7\n",
