@@ -2,11 +2,13 @@ package pipeline
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 
 	"github.com/finsler/finsler/center"
+	"github.com/finsler/finsler/export"
 	"github.com/finsler/finsler/internal/npy"
 	"github.com/finsler/finsler/render"
 	"github.com/finsler/finsler/result"
@@ -14,10 +16,16 @@ import (
 
 // Document returns the paths in their JSON form.
 func (d *Distances) Document() *result.Paths {
-	m := d.Request.Metric
-	document := &result.Paths{Width: m.Cost.W, Height: m.Cost.H, Wulff: m.Shape.String(), Paths: []result.Geodesic{}}
+	req := &d.Request
+	document := &result.Paths{
+		Width: d.Width, Height: d.Height, Wulff: req.Metric.Shape.String(),
+		Stiffness: *req.Stiffness, PixelSize: d.pixelSize(), Paths: []result.Geodesic{},
+	}
 	for _, p := range d.Paths {
-		path := result.Geodesic{Target: result.Point{p.Target.X, p.Target.Y}, Direction: p.Direction, Length: p.Length, Points: result.NewPathPoints(p.Points)}
+		path := result.Geodesic{
+			Target: result.Point{p.Target.X, p.Target.Y}, Direction: p.Direction,
+			PathMeasures: p.PathMeasures, Calibrated: p.Calibrated, Points: result.NewPathPoints(p.Points),
+		}
 		if len(p.Points) > 0 {
 			path.Source, path.Distance = &p.Source, &p.Distance
 		}
@@ -26,15 +34,51 @@ func (d *Distances) Document() *result.Paths {
 	return document
 }
 
-// Scene returns what render.Distances draws. It needs the fields.
-func (d *Distances) Scene() render.DistanceScene {
-	req := d.Request
-	scene := render.DistanceScene{Picture: req.Picture, Cost: req.Metric.Cost, Shape: req.Metric.Shape, Targets: req.Targets}
-	for _, s := range req.Sources {
-		scene.Sources = append(scene.Sources, s.At)
+func (d *Distances) pixelSize() *result.PixelSize {
+	if c := d.Request.Calibration; c.Known() {
+		return &result.PixelSize{X: c.X, Y: c.Y, Unit: c.Unit.String()}
 	}
-	for k, field := range d.Fields {
-		shown := render.DistanceMap{Backward: req.Directions[k] == center.Backward, Distance: field.Grid()}
+	return nil
+}
+
+// Image describes the picture and its plane, as a result does.
+func (in *Input) Image() result.Image { return in.image() }
+
+// WritePaths writes the paths that were found as CSV, GeoJSON, ROISet or ROI,
+// labelled by their place among all of them, from 1. picture gives the name and
+// the plane, and may be zero.
+func (d *Distances) WritePaths(w io.Writer, format Format, picture result.Image) error {
+	picture.Width, picture.Height, picture.PixelSize = d.Width, d.Height, d.pixelSize()
+	document := &result.Document{Format: result.Format, Image: picture}
+	for k, p := range d.Paths {
+		document.Paths = append(document.Paths, result.Path{Label: k + 1, Points: result.NewPathPoints(p.Points), Width: p.Width})
+	}
+	switch format {
+	case CSV:
+		return export.PathTable(w, document)
+	case GeoJSON:
+		return export.GeoJSON(w, document, export.Options{})
+	case ROI:
+		return export.ROI(w, document, export.Options{})
+	case ROISet:
+		set := export.NewROISet(w)
+		return errors.Join(set.Add(document, export.Options{}), set.Close())
+	}
+	return badRequest("paths cannot be written as %v", format)
+}
+
+// Scene returns what render.Distances draws.
+func (d *Distances) Scene() render.DistanceScene {
+	req := &d.Request
+	scene := render.DistanceScene{
+		Picture: req.Picture, Cost: req.Metric.Cost, Shape: req.Metric.Shape,
+		Sources: req.sourcePoints(), Waypoints: req.Via, Targets: req.Targets,
+	}
+	for k, direction := range req.Directions {
+		shown := render.DistanceMap{Backward: direction == center.Backward}
+		if d.Fields != nil {
+			shown.Distance = d.Fields[k].Grid()
+		}
 		for _, p := range d.Paths[k*len(req.Targets):][:len(req.Targets)] {
 			if len(p.Points) > 0 {
 				shown.Paths = append(shown.Paths, p.Points)
@@ -45,18 +89,23 @@ func (d *Distances) Scene() render.DistanceScene {
 	return scene
 }
 
+var errNoFields = badRequest("there are no fields to write: set Fields in the request")
+
 // WriteField writes the first of the fields as a NumPy array of float32, or of float64 if double is set.
 func (d *Distances) WriteField(w io.Writer, double bool) error {
-	cost, field := d.Request.Metric.Cost, d.Fields[0]
+	if d.Fields == nil {
+		return errNoFields
+	}
+	field := d.Fields[0]
 	if double {
-		return npy.Write(w, cost.W, cost.H, func(y int, row []float64) {
+		return npy.Write(w, d.Width, d.Height, func(y int, row []float64) {
 			for x := range row {
 				row[x] = field.Pixel(x, y)
 			}
 		})
 	}
 	var overflow error
-	err := npy.Write(w, cost.W, cost.H, func(y int, row []float32) {
+	err := npy.Write(w, d.Width, d.Height, func(y int, row []float32) {
 		for x := range row {
 			u := field.Pixel(x, y)
 			if row[x] = float32(u); u > math.MaxFloat32 && u <= math.MaxFloat64 && overflow == nil {
@@ -69,7 +118,10 @@ func (d *Distances) WriteField(w io.Writer, double bool) error {
 
 // WriteNearest writes each pixel's source in the first of the fields, as a NumPy array of int32.
 func (d *Distances) WriteNearest(w io.Writer) error {
-	return npy.Write(w, d.Request.Metric.Cost.W, d.Request.Metric.Cost.H, func(y int, row []int32) {
+	if d.Fields == nil {
+		return errNoFields
+	}
+	return npy.Write(w, d.Width, d.Height, func(y int, row []int32) {
 		for x := range row {
 			row[x] = int32(d.Fields[0].Nearest(x, y))
 		}

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"errors"
 	"image"
 	"image/color"
@@ -38,9 +39,10 @@ var (
 	unreachedColor = rule
 	levelPen       = pen{color: withOpacity(white, 0.75), width: 0.7}
 	// levelHalo lifts the dark end of the ramp off a dark picture.
-	levelHalo    = pen{color: withOpacity(white, 0.3), width: 2.2}
-	sourceMarker = marker{shape: discShape, color: objectColor, radius: 5.5, core: darkCore}
-	targetMarker = pointMarker.scaled(1.25)
+	levelHalo      = pen{color: withOpacity(white, 0.3), width: 2.2}
+	sourceMarker   = marker{shape: discShape, color: objectColor, radius: 5.5, core: darkCore}
+	targetMarker   = pointMarker.scaled(1.25)
+	waypointMarker = sourceMarker.scaled(0.6)
 )
 
 // DistanceScene is what [Distances] draws.
@@ -51,6 +53,7 @@ type DistanceScene struct {
 	Cost             *raster.Grid
 	Shape            wulff.Shape
 	Sources, Targets []r2.Vec
+	Waypoints        []r2.Vec
 	// Maps stand side by side, on one colour scale.
 	Maps []DistanceMap
 }
@@ -58,43 +61,50 @@ type DistanceScene struct {
 // DistanceMap is the result of one solve.
 type DistanceMap struct {
 	Backward bool
-	Distance *raster.Grid // +Inf where unreached
+	Distance *raster.Grid // +Inf where unreached; nil to draw only the paths
 	Paths    [][]r2.Vec   // in the direction of travel
 }
 
-func (s DistanceScene) check() error {
-	if len(s.Maps) == 0 || s.Maps[0].Distance == nil || len(s.Maps[0].Distance.Pix) == 0 {
-		return errors.New("a figure of distances needs a map of them")
-	}
-	grids := []*raster.Grid{}
-	if s.Cost != nil {
-		grids = append(grids, s.Cost)
-	}
+// grid returns one of the scene's grids, having checked that all are of its size.
+func (s DistanceScene) grid() (*raster.Grid, error) {
+	grids := []*raster.Grid{s.Cost}
 	if s.Picture != nil {
 		grids = append(grids, s.Picture.Channels...)
 	}
 	for _, m := range s.Maps {
 		grids = append(grids, m.Distance)
 	}
-	first := s.Maps[0].Distance
-	if slices.ContainsFunc(grids, func(g *raster.Grid) bool { return g == nil || g.W != first.W || g.H != first.H }) {
-		return errors.New("the picture, the cost and the distances must have one size")
+	grids = slices.DeleteFunc(grids, func(g *raster.Grid) bool { return g == nil })
+	if len(s.Maps) == 0 || len(grids) == 0 || len(grids[0].Pix) == 0 {
+		return nil, errors.New("a figure of distances needs a map of them")
 	}
-	return nil
+	if slices.ContainsFunc(grids, func(g *raster.Grid) bool { return g.W != grids[0].W || g.H != grids[0].H }) ||
+		slices.ContainsFunc(s.Maps, func(m DistanceMap) bool { return (m.Distance == nil) != (s.Maps[0].Distance == nil) }) {
+		return nil, errors.New("the picture, the cost and the distances must have one size")
+	}
+	return grids[0], nil
 }
 
 // Distances draws iso-distance lines and geodesics, with a colour bar.
 func Distances(scene DistanceScene, style Style) (*Figure, error) {
-	if err := scene.check(); err != nil {
+	grid, err := scene.grid()
+	if err != nil {
 		return nil, err
 	}
 	d := distanceDrawing{DistanceScene: scene}
 	if scene.Picture != nil {
 		d.photo = scene.Picture.NRGBA()
 	}
-	d.chooseScale()
-	frame := frameOf(scene.Maps[0].Distance.W, scene.Maps[0].Distance.H, style)
-	side := []block{d.bar(), legend(d.entries(), ""), wulffInset(scene.Shape)}
+	var side []block
+	if scene.Maps[0].Distance != nil {
+		d.chooseScale()
+		side = append(side, d.bar())
+	} else if d.photo == nil {
+		d.photo = costBackground(scene.Cost)
+	}
+	d.walls = scene.Cost != nil && slices.Contains(scene.Cost.Pix, float32(math.Inf(1)))
+	frame := frameOf(grid.W, grid.H, style)
+	side = append(side, legend(d.entries(), ""), wulffInset(scene.Shape))
 	if len(scene.Maps) == 1 {
 		return frame.figure(func(p panel) { d.draw(p, scene.Maps[0]) }, side...)
 	}
@@ -150,7 +160,6 @@ func (d *distanceDrawing) chooseScale() {
 		for i, u := range m.Distance.Pix {
 			switch {
 			case d.isWall(i):
-				d.walls = true
 			case !(math.Abs(float64(u)) <= math.MaxFloat32):
 				d.unreached = true
 			default:
@@ -216,6 +225,9 @@ func (d *distanceDrawing) bar() block {
 
 func (d *distanceDrawing) entries() []legendEntry {
 	entries := []legendEntry{markerEntry(sourceMarker, "source")}
+	if len(d.Waypoints) > 0 {
+		entries = append(entries, markerEntry(waypointMarker, "waypoint"))
+	}
 	if len(d.Targets) > 0 {
 		entries = append(entries, markerEntry(targetMarker, "target"))
 	}
@@ -240,7 +252,7 @@ func (d *distanceDrawing) draw(p panel, m DistanceMap) {
 		p.picture(d.photo)
 	}
 	if d.photo == nil || d.walls || d.unreached {
-		p.layer(d.background(m.Distance), p.view)
+		p.layer(d.background(cmp.Or(m.Distance, d.Cost)), p.view)
 	}
 	p.canvas.group("distances", nil, func() {
 		for _, level := range d.levels {
@@ -260,6 +272,7 @@ func (d *distanceDrawing) draw(p panel, m DistanceMap) {
 		}
 	})
 	p.canvas.group("points", nil, func() {
+		markAll(p, d.Waypoints, waypointMarker)
 		markAll(p, d.Targets, targetMarker)
 		markAll(p, d.Sources, sourceMarker)
 	})

@@ -10,13 +10,14 @@ type Centers struct {
 
 // LabelledCenter is a centre with its object's label, which is 0 for loose points.
 type LabelledCenter struct {
-	Label int `json:"label,omitempty"`
+	Label int    `json:"label,omitempty"`
+	Class string `json:"class,omitempty"`
 	Center
 }
 
 // Add appends the centres of one object, with their solvers' paths.
-func (d *Centers) Add(label int, results []center.Result) {
+func (d *Centers) Add(label int, class string, results []center.Result) {
 	for _, found := range NewCentersWithPaths(results) {
-		d.Centers = append(d.Centers, LabelledCenter{label, found})
+		d.Centers = append(d.Centers, LabelledCenter{label, class, found})
 	}
 }

@@ -10,10 +10,12 @@ import (
 
 // Paths is the JSON form of minimal paths. docs/distance.md describes it.
 type Paths struct {
-	Width  int        `json:"width"`
-	Height int        `json:"height"`
-	Wulff  string     `json:"wulff"`
-	Paths  []Geodesic `json:"paths"`
+	Width     int        `json:"width"`
+	Height    int        `json:"height"`
+	Wulff     string     `json:"wulff"`
+	Stiffness float64    `json:"stiffness,omitempty"`
+	PixelSize *PixelSize `json:"pixel_size,omitempty"`
+	Paths     []Geodesic `json:"paths"`
 }
 
 // Geodesic is the way to one target. Source and Distance are nil if there is none.
@@ -22,8 +24,19 @@ type Geodesic struct {
 	Direction center.Direction `json:"direction"`
 	Source    *int             `json:"source"`
 	Distance  *float64         `json:"distance"`
-	Length    float64          `json:"length"`
-	Points    []Point          `json:"points"`
+	PathMeasures
+	// Calibrated has the measures in the unit of the pixel size, if that is known.
+	Calibrated *PathMeasures `json:"calibrated,omitempty"`
+	Points     []Point       `json:"points"`
+}
+
+// PathMeasures are the sizes of a path.
+type PathMeasures struct {
+	Length float64 `json:"length"`
+	// Tortuosity is the length over the distance between the ends, or 0 if they coincide.
+	Tortuosity float64 `json:"tortuosity,omitempty"`
+	// Width is the mean width of the line that was followed, or 0 if none was.
+	Width float64 `json:"width,omitempty"`
 }
 
 // NewPathPoints keeps a path's ends as they are, and four decimals of the rest.

@@ -34,8 +34,9 @@ type averageCommand struct {
 	figure           *figureFlags
 	watch            *stopwatch
 
-	scene render.AverageScene
-	image result.Image // of no size until a file gives one
+	scene   render.AverageScene
+	image   result.Image // of no size until a file gives one
+	classes []string     // of each outline
 }
 
 func newAverageCommand() *cobra.Command {
@@ -45,10 +46,10 @@ func newAverageCommand() *cobra.Command {
 		Short: "Find the mean or median of several outlines of one object",
 		Long: `Find the mean or median of several outlines of one object.
 
-Each FILE is a point file, a result JSON or a mask. The outlines may start
-anywhere, run either way and have any number of vertices. Their points are
-matched, and each set of matches gives its centre under the Wulff shape. The
-median ignores a minority of wild outlines.`,
+Each FILE is a point file, a result JSON, a mask, or a labelme, COCO, GeoJSON or
+ImageJ ROI file. The outlines may start anywhere, run either way and have any
+number of vertices. Their points are matched, and each set of matches gives its
+centre under the Wulff shape. The median ignores a minority of wild outlines.`,
 		Example: `  segment average a.png b.png c.png --median --mask consensus.png -o average.png
   segment average run*.json --wulff randers:drift=0.5 --backward --json -`,
 		Args: wantArgs(2, -1, "two or more outlines"),
@@ -124,7 +125,7 @@ func (c *averageCommand) declare(files *output.Set) {
 	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, c.document(objects()[0])) })
 	files.Add("--csv", c.csv, func(w io.Writer) error { return pointfile.Write(w, c.scene.Average.Points) })
 	files.AddBinary("--mask", c.mask, func(w io.Writer) error {
-		return export.MaskPNG(w, geom.Fill(objects(), c.image.Width, c.image.Height), result.Image{})
+		return export.MaskPNG(w, geom.Fill(objects(), c.image.Width, c.image.Height), c.image)
 	})
 	c.figure.declare(files, func(style render.Style) (*render.Figure, error) {
 		scene := c.scene
@@ -137,10 +138,13 @@ func (c *averageCommand) declare(files *output.Set) {
 }
 
 func (c *averageCommand) document(object geom.Object) result.Average {
-	s := c.scene
+	s, described := c.scene, result.NewObject(object)
+	if classes := slices.Compact(slices.Clone(c.classes)); len(classes) == 1 {
+		described.Class = classes[0]
+	}
 	return result.Average{
 		Document: result.Document{
-			Format: result.Format, Image: c.image, Wulff: result.NewWulff(s.Shape), Objects: []result.Object{result.NewObject(object)},
+			Format: result.Format, Image: c.image, Wulff: result.NewWulff(s.Shape), Objects: []result.Object{described},
 			Settings: result.Settings{Wulff: s.Shape.String(), Smooth: 1, Powers: pipeline.DefaultPowers(), Centers: string(pipeline.Flat)},
 		},
 		Average: result.AverageSettings{P: s.P, Direction: s.Direction, Inputs: s.Names},
@@ -148,23 +152,18 @@ func (c *averageCommand) document(object geom.Object) result.Average {
 }
 
 func (c *averageCommand) readInputs(cmd *cobra.Command, paths []string) (err error) {
-	options := c.read
+	var on *pipeline.Input
 	if c.imagePath != "" {
-		if c.scene.Picture, err = readPicture(cmd, c.imagePath, c.read); err != nil {
+		if on, err = readPicture(cmd, c.imagePath, c.read); err != nil {
 			return err
 		}
-		c.image.Path, c.image.Page, options.Page = c.imagePath, c.read.Page, 0
-		c.image.Width, c.image.Height = c.scene.Picture.Size()
+		c.scene.Picture, c.image = on.Picture.Image, on.Image()
 	}
 	for _, path := range paths {
-		file, err := outline.Open(path, options)
-		if err == nil {
-			err = file.CheckObjects()
-		}
+		file, err := readOutline(cmd, path, c.read, on)
 		if err != nil {
 			return err
 		}
-		printNotes(cmd, file.Notes...)
 		if c.image.Width == 0 {
 			c.image.Width, c.image.Height = file.Width, file.Height
 		}
@@ -198,6 +197,7 @@ func (c *averageCommand) ringOf(cmd *cobra.Command, file *outline.File) (geom.Ri
 	if len(objects) > 1 {
 		return geom.Ring{}, fmt.Errorf("%s holds %d objects; pick one with --label", file.Path, len(objects))
 	}
+	c.classes = append(c.classes, classOf(file, objects[0].Label))
 	rings := objects[0].Rings
 	if len(rings) > 1 {
 		printNotes(cmd, fmt.Sprintf("%s: only the largest of its %d rings is averaged", file.Path, len(rings)))
@@ -211,7 +211,7 @@ func (c *averageCommand) printSummary(w io.Writer, written []string) {
 	if !s.Shape.Symmetric() {
 		name = s.Direction.String() + " " + name
 	}
-	fmt.Fprintf(w, "%s of %d outlines, under %s: area %s px, perimeter %s px\n", name, len(s.Outlines), s.Shape, amount(s.Average.Area()), amount(s.Average.Perimeter()))
+	fmt.Fprintf(w, "%s of %d outlines, under %s: area %s px, perimeter %s px\n", name, len(s.Outlines), briefly(s.Shape), amount(s.Average.Area()), amount(s.Average.Perimeter()))
 	for k, ring := range s.Outlines {
 		change := math.Round(1000*(ring.Area()/s.Average.Area()-1))/10 + 0
 		fmt.Fprintf(w, "  area %+6.1f%%  %s\n", change, oneLine(s.Names[k]))

@@ -46,9 +46,10 @@ func newCenterCommand() *cobra.Command {
 		Short:   "Compare the forward and backward centres of points or an outline",
 		Long: `Find the forward and backward centres of FILE, for each power p.
 
-FILE is a point file (x,y or x,y,weight), a result JSON or a mask. With rho(a,b)
-the cost of going from a to b, the forward centre x minimises the weighted sum of
-rho(x,z)^p over the samples z, and the backward centre that of rho(z,x)^p.
+FILE is a point file (x,y or x,y,weight), a result JSON, a mask, or a labelme,
+COCO, GeoJSON or ImageJ ROI file. With rho(a,b) the cost of going from a to b,
+the forward centre x minimises the weighted sum of rho(x,z)^p over the samples z,
+and the backward centre that of rho(z,x)^p.
 p = 1 is the median and p = 2 the mean. A result brings its own shape and powers,
 unless --wulff or -p is given.
 
@@ -151,7 +152,7 @@ func (c *centerCommand) find(ctx context.Context, set *sampleSet, drawn bool) (e
 func (c *centerCommand) document() result.Centers {
 	document := result.Centers{Wulff: result.NewWulff(c.shape)}
 	for _, set := range c.sets {
-		document.Add(set.label, set.results)
+		document.Add(set.label, set.class, set.results)
 	}
 	return document
 }

@@ -12,27 +12,37 @@ import (
 	"github.com/finsler/finsler/internal/npy"
 	"github.com/finsler/finsler/internal/outline"
 	"github.com/finsler/finsler/pipeline"
-	"github.com/finsler/finsler/raster"
+	"github.com/finsler/finsler/result"
 )
 
 // sampleSet is the points of a point file, or the samples of one object.
 type sampleSet struct {
 	label   int // 0 for a point file
+	class   string
 	samples []center.Sample
 	object  *geom.Object // nil if the samples outline nothing
 	results []center.Result
 }
 
 func (c *centerCommand) readInputs(cmd *cobra.Command, path string) error {
-	file, err := outline.Open(path, c.fileOptions())
-	if err == nil {
-		err = file.CheckObjects()
+	var on *pipeline.Input
+	var err error
+	switch {
+	case c.costPath != "":
+		c.cost, err = npy.ReadGrid(c.costPath, c.read.MaxPixels)
+	case c.imagePath != "":
+		if on, err = readPicture(cmd, c.imagePath, c.read); err == nil {
+			c.picture = on.Picture.Image
+		}
 	}
 	if err != nil {
 		return err
 	}
-	printNotes(cmd, file.Notes...)
-	if err := c.readMetric(cmd, file); err != nil {
+	file, err := readOutline(cmd, path, c.read, on)
+	if err == nil && c.cost != nil {
+		err = file.CheckSize(c.cost.W, c.cost.H)
+	}
+	if err != nil {
 		return err
 	}
 	if err := c.adoptSettings(cmd, file); err != nil {
@@ -43,7 +53,7 @@ func (c *centerCommand) readInputs(cmd *cobra.Command, path string) error {
 	}
 	objects, err := withLabel(file, file.Objects, c.label)
 	for _, o := range objects {
-		c.sets = append(c.sets, sampleSet{label: o.Label, samples: center.Evenly(o.Samples(outline.SampleCount)), object: &o})
+		c.sets = append(c.sets, sampleSet{label: o.Label, class: classOf(file, o.Label), samples: center.Evenly(o.Samples(outline.SampleCount)), object: &o})
 	}
 	if len(objects) > 1 && c.figure.path != "" {
 		printNotes(cmd, fmt.Sprintf("the figure shows object %d; --label picks another", objects[0].Label))
@@ -51,12 +61,40 @@ func (c *centerCommand) readInputs(cmd *cobra.Command, path string) error {
 	return err
 }
 
-// fileOptions leave --page to the picture, if there is one.
-func (c *centerCommand) fileOptions() imagefile.Options {
-	if c.imagePath != "" {
-		return imagefile.Options{MaxPixels: c.read.MaxPixels}
+// readOutline reads a file of points or outlines. If they are on a picture, that
+// gives their plane and their unit of length.
+func readOutline(cmd *cobra.Command, path string, opt imagefile.Options, on *pipeline.Input) (*outline.File, error) {
+	var want result.Image
+	if on != nil {
+		want, opt.Page = on.Image(), 0
+	} else if opt.PixelSize.Known() {
+		return nil, usagef("--pixel-size converts points on a picture; give --image too")
 	}
-	return c.read
+	file, err := outline.OpenFor(path, opt, want)
+	if err != nil {
+		return nil, err
+	}
+	if on != nil && file.Table != nil {
+		if *file.Table, err = file.Table.OnPicture(want.Width, want.Height, on.Picture.Calibration, on.Picture.Plane); err != nil {
+			return nil, err
+		}
+		file.Notes = file.Table.Notes
+	}
+	printNotes(cmd, file.Notes...)
+	if err = file.CheckObjects(); err == nil && on != nil {
+		err = file.CheckSize(want.Width, want.Height)
+	}
+	return file, err
+}
+
+// classOf returns the class of the file's object with this label, if it has one.
+func classOf(file *outline.File, label int) string {
+	if file.Result != nil {
+		if k := slices.IndexFunc(file.Result.Objects, func(o result.Object) bool { return o.Label == label }); k >= 0 {
+			return file.Result.Objects[k].Class
+		}
+	}
+	return ""
 }
 
 // withLabel keeps the object with this label, or all of them if it is 0.
@@ -71,30 +109,14 @@ func withLabel(file *outline.File, objects []geom.Object, label int) ([]geom.Obj
 	return objects[k : k+1], nil
 }
 
-func (c *centerCommand) readMetric(cmd *cobra.Command, file *outline.File) (err error) {
-	switch {
-	case c.costPath != "":
-		if c.cost, err = npy.ReadGrid(c.costPath, c.read.MaxPixels); err != nil {
-			return err
-		}
-		return file.CheckSize(c.cost.W, c.cost.H)
-	case c.imagePath != "":
-		if c.picture, err = readPicture(cmd, c.imagePath, c.read); err != nil {
-			return err
-		}
-		return file.CheckSize(c.picture.Size())
-	}
-	return nil
-}
-
 // readPicture reads the picture that --image names, which may be a sample.
-func readPicture(cmd *cobra.Command, path string, opt imagefile.Options) (*raster.Image, error) {
+func readPicture(cmd *cobra.Command, path string, opt imagefile.Options) (*pipeline.Input, error) {
 	in, err := pipeline.Load(pipeline.Request{Image: path, Read: opt})
 	if err != nil {
 		return nil, err
 	}
 	printNotes(cmd, in.Picture.Notes...)
-	return in.Picture.Image, nil
+	return in, nil
 }
 
 // adoptSettings takes a result's shape and powers where the flags give none.

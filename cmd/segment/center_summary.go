@@ -115,7 +115,7 @@ func (c *centerCommand) printSummary(w io.Writer, path string) error {
 	if c.sets[0].label == 0 {
 		contents = countOf(len(c.sets[0].samples), "sample")
 	}
-	fmt.Fprintf(w, "%s: %s, under %s\n", oneLine(c.describeInputs(path)), contents, c.shape)
+	fmt.Fprintf(w, "%s: %s, under %s\n", oneLine(c.describeInputs(path)), contents, briefly(c.shape))
 	if c.shape.Symmetric() {
 		fmt.Fprintln(w, "the shape is symmetric, so forward and backward coincide")
 	}
@@ -123,7 +123,7 @@ func (c *centerCommand) printSummary(w io.Writer, path string) error {
 	for _, set := range c.sets {
 		fmt.Fprintln(table)
 		if set.label != 0 {
-			fmt.Fprintf(table, "object %d\n", set.label)
+			fmt.Fprintln(table, strings.TrimSpace(fmt.Sprintf("object %d %s", set.label, oneLine(set.class))))
 		}
 		at := newPointFormat(set.samples)
 		fmt.Fprintln(table, "p\tforward\tbackward\tgap\tforward to backward")

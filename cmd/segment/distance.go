@@ -11,8 +11,10 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/center"
+	"github.com/finsler/finsler/elastica"
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/internal/output"
 	"github.com/finsler/finsler/internal/syntax"
@@ -24,12 +26,12 @@ import (
 
 type distanceCommand struct {
 	metricFlags
-	request                pipeline.DistanceRequest
-	sourceFile             string
-	backward, both, double bool
-	field, nearest, json   string
-	figure                 *figureFlags
-	clock                  *stopwatch
+	request                                 pipeline.DistanceRequest
+	sourceFile                              string
+	backward, both, double                  bool
+	field, nearest, json, csv, geojson, roi string
+	figure                                  *figureFlags
+	clock                                   *stopwatch
 }
 
 func newDistanceCommand() *cobra.Command {
@@ -41,8 +43,12 @@ func newDistanceCommand() *cobra.Command {
 each target. A step v at x costs cost(x) F(v), where F is set by --wulff.
 
 The cost comes from IMAGE (see --follow), from --cost, or is 1 on a grid of
---size. With both IMAGE and --cost, the picture is only drawn on.`,
+--size. With both IMAGE and --cost, the picture is only drawn on.
+
+With a stiffness R, a curvature k multiplies the cost by 1 + (R k)^2, so a path
+keeps to its line where another crosses it. If it strays, add --via.`,
 		Example: `  segment distance sample:retina --follow dark --from 200,600 --to 1270,710 -o vessel.png
+  segment distance crack.jpg --follow dark --from 12,80 --via 300,95 --to 610,40 --csv crack.csv
   segment distance --size 400x300 --from 200,150 --wulff randers:drift=0.6 --both -o wind.png
   segment distance --cost cost.npy --from 10,10 --from 90,40 --field field.npy --nearest cells.npy`,
 		Args: wantArgs(0, 1, "at most one picture"),
@@ -53,6 +59,16 @@ The cost comes from IMAGE (see --follow), from --cost, or is 1 on a grid of
 	flags.Var(appending("x,y", &c.request.Sources, parseSource), "from", "a source; repeatable; x,y,d starts it at distance d")
 	flags.Var(fileFlag(&c.sourceFile), "sources", "read more sources from a point file")
 	addPointsFlag(cmd, &c.request.Targets, "to", "a target, to which a path is traced; repeatable")
+	addPointsFlag(cmd, &c.request.Via, "via", "a waypoint of every path; repeatable, in order")
+	flags.Var(funcFlag{kind: "R", set: func(text string) error {
+		radius, err := strconv.ParseFloat(text, 64)
+		if c.request.Stiffness = &radius; err != nil || !(radius >= 0 && radius <= elastica.MaxStiffness) {
+			return fmt.Errorf("write a radius in pixels, from 0 to %d", elastica.MaxStiffness)
+		}
+		return nil
+	}}, "stiffness", fmt.Sprintf("the radius at which bending doubles the cost (default %g along lines, else 0)", pipeline.LineStiffness))
+	flags.Var(headingFlag(&c.request.FromHeading), "from-angle", "the heading at the sources, in degrees; 90 is down (default free)")
+	flags.Var(headingFlag(&c.request.ToHeading), "to-angle", "the heading at the targets")
 	flags.BoolVar(&c.backward, "backward", false, "measure towards the sources, not from them")
 	flags.BoolVar(&c.both, "both", false, "measure forward and backward, and draw them side by side")
 	c.addMetricFlags(cmd)
@@ -68,10 +84,25 @@ The cost comes from IMAGE (see --follow), from --cost, or is 1 on a grid of
 	flags.BoolVar(&c.double, "float64", false, "save --field as float64, not float32")
 	flags.Var(fileFlag(&c.nearest, ".npy"), "nearest", "save each pixel's source as a NumPy array, from 0; unreached is -1")
 	flags.Var(fileFlag(&c.json), "json", "write the paths as JSON; - is standard output")
+	flags.Var(fileFlag(&c.csv), "csv", "write each path's length, tortuosity and width as a table")
+	flags.Var(fileFlag(&c.geojson), "geojson", "write the paths as lines for QuPath and GIS tools")
+	flags.Var(fileFlag(&c.roi, ".zip", ".roi"), "roi", "write the paths as ImageJ ROIs: RoiSet.zip, or a single FILE.roi")
 	c.figure = addFigureFlags(cmd, "the distances and paths")
 	addReadFlags(cmd, &c.read)
 	c.clock = addTimingsFlag(cmd)
 	return cmd
+}
+
+// headingFlag reads an angle in degrees as a unit vector.
+func headingFlag(heading *r2.Vec) funcFlag {
+	return funcFlag{kind: "A", set: func(text string) error {
+		degrees, err := strconv.ParseFloat(text, 64)
+		if err != nil || !(math.Abs(degrees) < math.Inf(1)) {
+			return errors.New("write an angle in degrees, as in 90")
+		}
+		heading.Y, heading.X = math.Sincos(math.Mod(degrees, 360) * math.Pi / 180)
+		return nil
+	}}
 }
 
 // parseSource reads "x,y" or "x,y,start".
@@ -96,6 +127,8 @@ func (c *distanceCommand) checkUsage(cmd *cobra.Command) error {
 		return usagef("--both includes --backward; give only one")
 	case c.both && (c.field != "" || c.nearest != ""):
 		return usagef("--field and --nearest hold one direction; leave out --both, and run again with --backward")
+	case len(c.request.Targets) == 0 && (c.csv != "" || c.geojson != "" || c.roi != "" || cmd.Flags().Changed("to-angle")):
+		return usagef("--csv, --geojson, --roi and --to-angle are about paths; give --to")
 	case c.double && c.field == "":
 		return usagef("--float64 changes only --field; give that too")
 	case c.figure.path == "" && (cmd.Flags().Changed("scale") || cmd.Flags().Changed("plain")):
@@ -121,14 +154,18 @@ func (c *distanceCommand) run(cmd *cobra.Command, args []string) error {
 	files.AddBinary("--field", c.field, func(w io.Writer) error { return found.WriteField(w, c.double) })
 	files.AddBinary("--nearest", c.nearest, func(w io.Writer) error { return found.WriteNearest(w) })
 	files.Add("--json", c.json, func(w io.Writer) error { return result.Encode(w, found.Document()) })
+	writePaths := func(format pipeline.Format) func(io.Writer) error {
+		return func(w io.Writer) error { return found.WritePaths(w, format, c.image) }
+	}
+	files.Add("--csv", c.csv, writePaths(pipeline.CSV))
+	files.Add("--geojson", c.geojson, writePaths(pipeline.GeoJSON))
+	files.AddBinary("--roi", c.roi, writePaths(pipeline.ROISet.Named(c.roi)))
 	c.figure.declare(&files, func(style render.Style) (*render.Figure, error) { return render.Distances(found.Scene(), style) })
 	if err := files.Check(); err != nil {
 		return err
 	}
-	if err := c.readSources(cmd); err != nil {
-		return err
-	}
-	if c.request.Metric, c.request.Picture, err = c.metric(cmd, shape); err != nil {
+	c.request.Metric.Shape = shape
+	if err := c.readInputs(cmd); err != nil {
 		return err
 	}
 	c.clock.lap("read")
@@ -145,11 +182,17 @@ func (c *distanceCommand) run(cmd *cobra.Command, args []string) error {
 	return printDistances(cmd.OutOrStdout(), found, files.Paths())
 }
 
-func (c *distanceCommand) readSources(cmd *cobra.Command) error {
-	if c.sourceFile == "" {
-		return nil
+func (c *distanceCommand) readInputs(cmd *cobra.Command) error {
+	if err := c.readMetric(cmd, &c.request); err != nil || c.sourceFile == "" {
+		return err
 	}
 	table, err := pointfile.Read(c.sourceFile)
+	if err == nil {
+		table, err = table.OnPicture(c.image.Width, c.image.Height, c.request.Calibration, c.plane)
+	}
+	if err != nil {
+		return err
+	}
 	printNotes(cmd, table.Notes...)
 	if table.Weights != nil {
 		printNotes(cmd, c.sourceFile+": sources have no weights, so those are left out; --from x,y,d sets a start")
@@ -157,12 +200,12 @@ func (c *distanceCommand) readSources(cmd *cobra.Command) error {
 	for _, p := range table.Points {
 		c.request.Sources = append(c.request.Sources, fastmarch.Source{At: p})
 	}
-	return err
+	return nil
 }
 
 func (c *distanceCommand) solve(cmd *cobra.Command) (*pipeline.Distances, error) {
 	req := c.request
-	req.Follow, req.Fields, req.Nearest = c.follow, c.field != "" || c.figure.path != "", c.nearest != ""
+	req.Fields, req.Nearest, req.Drawn = c.field != "", c.nearest != "", c.figure.path != ""
 	if c.both {
 		req.Directions = []center.Direction{center.Forward, center.Backward}
 	} else if c.backward {
@@ -178,6 +221,7 @@ func (c *distanceCommand) solve(cmd *cobra.Command) (*pipeline.Distances, error)
 	if err != nil {
 		return nil, c.named(err)
 	}
+	printNotes(cmd, found.Notes...)
 	if k := slices.IndexFunc(found.Paths, func(p pipeline.Path) bool { return len(p.Points) == 0 }); k >= 0 {
 		printNotes(cmd, "no path reaches "+syntax.FormatStroke(found.Paths[k].Target)+": walls or --max-distance cut it off")
 	}

@@ -11,13 +11,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/imagecost"
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/npy"
+	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/raster"
-	"github.com/finsler/finsler/wulff"
+	"github.com/finsler/finsler/result"
 )
 
 // metricFlags say where segment distance takes its metric from.
@@ -28,6 +28,10 @@ type metricFlags struct {
 	follow                 imagecost.Mode
 	wulff                  *wulffFlag
 	read                   imagefile.Options
+
+	// What was read.
+	image result.Image
+	plane raster.Plane
 }
 
 func (f *metricFlags) addMetricFlags(cmd *cobra.Command) {
@@ -63,31 +67,39 @@ func (f *metricFlags) checkUsage(cmd *cobra.Command) error {
 		return usagef("--size is for a grid with no picture and no --cost; leave it out")
 	case cmd.Flags().Changed("follow") && (f.picturePath == "" || f.costPath != ""):
 		return usagef("--follow takes the cost from a picture; give IMAGE, and no --cost")
-	case cmd.Flags().Changed("page") && f.picturePath == "":
-		return usagef("--page picks a page of a picture; give IMAGE too")
+	}
+	for _, name := range []string{"page", "channel", "slice", "frame", "project"} {
+		if cmd.Flags().Changed(name) && f.picturePath == "" {
+			return usagef("--%s picks a part of a picture; give IMAGE too", name)
+		}
 	}
 	return nil
 }
 
-// metric reads the picture and the metric, whose cost is nil if it comes from the picture.
-func (f *metricFlags) metric(cmd *cobra.Command, shape wulff.Shape) (m fastmarch.Metric, picture *raster.Image, err error) {
-	m.Shape = shape
-	var like *raster.Grid
+// readMetric fills in the request's picture and metric. The cost stays nil if it comes from the picture.
+func (f *metricFlags) readMetric(cmd *cobra.Command, req *pipeline.DistanceRequest) (err error) {
+	m := &req.Metric
+	req.Follow, req.Calibration = f.follow, f.read.PixelSize
+	var grid *raster.Grid
 	if f.picturePath != "" {
-		if picture, err = readPicture(cmd, f.picturePath, f.read); err != nil {
-			return m, nil, err
+		in, err := readPicture(cmd, f.picturePath, f.read)
+		if err != nil {
+			return err
 		}
-		like = picture.Channels[0]
+		req.Picture, req.Calibration, f.image, f.plane = in.Picture.Image, in.Picture.Calibration, in.Image(), in.Picture.Plane
+		grid = req.Picture.Channels[0]
 	}
-	if m.Cost, err = f.cost(picture); err != nil || f.driftXPath == "" && f.driftYPath == "" {
-		return m, picture, err
+	if m.Cost, err = f.cost(req.Picture); err != nil {
+		return err
 	}
-	like = cmp.Or(like, m.Cost)
-	if m.DriftX, err = f.readSized(f.driftXPath, like); err != nil {
-		return m, nil, err
+	grid = cmp.Or(grid, m.Cost)
+	if f.image.Width, f.image.Height = grid.W, grid.H; f.driftXPath == "" && f.driftYPath == "" {
+		return nil
 	}
-	m.DriftY, err = f.readSized(f.driftYPath, like)
-	return m, picture, err
+	if m.DriftX, err = f.readSized(f.driftXPath, grid); err == nil {
+		m.DriftY, err = f.readSized(f.driftYPath, grid)
+	}
+	return err
 }
 
 func (f *metricFlags) cost(picture *raster.Image) (*raster.Grid, error) {
@@ -122,6 +134,9 @@ func (f *metricFlags) named(err error) error {
 	paths := slices.DeleteFunc([]string{f.costPath, f.driftXPath, f.driftYPath}, func(path string) bool { return path == "" })
 	if f.costPath == "" && f.picturePath != "" {
 		paths = slices.Insert(paths, 0, f.picturePath)
+	}
+	if errors.Is(err, pipeline.ErrRequest) {
+		return usageError{err}
 	}
 	if len(paths) == 0 || errors.Is(err, context.Canceled) {
 		return err

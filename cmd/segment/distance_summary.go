@@ -15,13 +15,15 @@ import (
 
 func printDistances(w io.Writer, d *pipeline.Distances, written []string) error {
 	req := d.Request
-	cost := req.Metric.Cost
-	lines := []string{fmt.Sprintf("%dx%d pixels, %s, %s", cost.W, cost.H, countOf(len(req.Sources), "source"), req.Metric.Shape)}
+	lines := []string{fmt.Sprintf("%dx%d pixels, %s, %s", d.Width, d.Height, countOf(len(req.Sources), "source"), briefly(req.Metric.Shape))}
+	if *req.Stiffness > 0 {
+		lines[0] += fmt.Sprintf(", stiffness %g", *req.Stiffness)
+	}
 	for k, field := range d.Fields {
-		lines = append(lines, fmt.Sprintf("%s: %s", req.Directions[k], describeField(field, cost)))
+		lines = append(lines, fmt.Sprintf("%s: %s", req.Directions[k], describeField(d, field)))
 	}
 	for _, p := range d.Paths {
-		lines = append(lines, describePath(p))
+		lines = append(lines, describePath(p, req.Calibration.Unit))
 	}
 	if len(written) > 0 {
 		lines = append(lines, "wrote "+oneLine(strings.Join(written, ", ")))
@@ -31,15 +33,16 @@ func printDistances(w io.Writer, d *pipeline.Distances, written []string) error 
 }
 
 // describeField says how far a field reaches.
-func describeField(field pipeline.Field, cost *raster.Grid) string {
+func describeField(d *pipeline.Distances, field pipeline.Field) string {
+	cost := d.Request.Metric.Cost
 	farthest, unreached := math.Inf(-1), 0
 	var lock sync.Mutex
-	parallel.Rows(cost.W, cost.H, func(y0, y1 int) {
+	parallel.Rows(d.Width, d.Height, func(y0, y1 int) {
 		most, missed := math.Inf(-1), 0
 		for y := y0; y < y1; y++ {
-			for x := range cost.W {
+			for x := range d.Width {
 				if u := field.Pixel(x, y); u > math.MaxFloat64 {
-					if cost.At(x, y) <= math.MaxFloat32 {
+					if cost == nil || cost.At(x, y) <= math.MaxFloat32 {
 						missed++
 					}
 				} else if u > most {
@@ -60,9 +63,24 @@ func describeField(field pipeline.Field, cost *raster.Grid) string {
 	return fmt.Sprintf("distances up to %.6g", farthest)
 }
 
-func describePath(p pipeline.Path) string {
+func describePath(p pipeline.Path, unit raster.Unit) string {
 	if len(p.Points) == 0 {
 		return fmt.Sprintf("%s, %s: unreachable", syntax.FormatStroke(p.Target), p.Direction)
 	}
-	return fmt.Sprintf("%s to %s: distance %.6g, along %.1f px", syntax.FormatStroke(p.Points[0]), syntax.FormatStroke(p.Points[len(p.Points)-1]), p.Distance, p.Length)
+	text := fmt.Sprintf("%s to %s: distance %.6g, along %.1f px", syntax.FormatStroke(p.Points[0]), syntax.FormatStroke(p.Points[len(p.Points)-1]), p.Distance, p.Length)
+	sizes := p.PathMeasures
+	if p.Calibrated != nil {
+		sizes = *p.Calibrated
+		text += fmt.Sprintf(" (%s %s)", amount(sizes.Length), unit.Symbol())
+	}
+	if sizes.Tortuosity > 0 {
+		text += fmt.Sprintf(", tortuosity %.3f", sizes.Tortuosity)
+	}
+	if p.Width > 0 {
+		text += fmt.Sprintf(", width %.1f px", p.Width)
+		if p.Calibrated != nil {
+			text += fmt.Sprintf(" (%.3g %s)", sizes.Width, unit.Symbol())
+		}
+	}
+	return text
 }

@@ -70,7 +70,7 @@ func (c *shapeCommand) run(cmd *cobra.Command, args []string) error {
 
 func printShape(w io.Writer, shape wulff.Shape) {
 	c := shape.Constants()
-	fmt.Fprintf(w, "%s\n  C              %s\n  D              %s\n  reversibility  %s\n", shape, amount(c.C), amount(c.D), amount(c.Reversibility))
+	fmt.Fprintf(w, "%s\n  C              %s\n  D              %s\n  reversibility  %s\n", briefly(shape), amount(c.C), amount(c.D), amount(c.Reversibility))
 	if shape.Symmetric() {
 		fmt.Fprintln(w, "the shape is symmetric, so forward and backward coincide")
 	}
@@ -80,6 +80,15 @@ func printShape(w io.Writer, shape wulff.Shape) {
 	case math.IsInf(c.C, 1):
 		fmt.Fprintln(w, "straight edges make C infinite, and centres may not be unique")
 	}
+}
+
+// briefly names a shape in a line, however many vertices it has.
+func briefly(shape wulff.Shape) string {
+	const longest = 200
+	if spec := shape.String(); len(spec) <= longest || shape.Edges() == nil {
+		return spec
+	}
+	return fmt.Sprintf("a polygon of %d vertices", len(shape.Edges()))
 }
 
 // amount writes a size or constant to five digits.
