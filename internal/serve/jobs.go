@@ -6,7 +6,6 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/internal/cmdline"
@@ -65,11 +64,7 @@ func segment(ctx context.Context, t task) (outlineAnswer, error) {
 		return outlineAnswer{}, err
 	}
 	answer := t.describe(found)
-	stem := t.picture.Stem
-	if strings.HasPrefix(stem, "-") {
-		stem = "./" + stem
-	}
-	answer.Command = cmdline.Line(t.Request, "-o", stem+overlaySuffix, "--mask", stem+maskSuffix)
+	answer.Command = t.picture.command(t.Request)
 	return answer, nil
 }
 
@@ -121,7 +116,7 @@ func shape(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	s, err := req.shape()
+	s, err := parseShape(req.Wulff)
 	if err != nil {
 		return err
 	}
@@ -141,27 +136,41 @@ type downloadKind struct {
 var downloadKinds = []downloadKind{
 	{"overlay", "Overlay", "The figure, as PNG (-o)", overlaySuffix, pipeline.Overlay},
 	{"svg", "SVG", "The figure, with a vector outline (-o FILE.svg)", ".overlay.svg", pipeline.OverlaySVG},
-	{"mask", "Mask", "One channel: 0 and 255, or a label for each seed (--mask)", maskSuffix, pipeline.Mask},
+	{"mask", "Mask", "One channel: 0 and 255, or a label for each object (--mask)", maskSuffix, pipeline.Mask},
 	{"cutout", "Cut-out", "The object on a transparent ground (--cutout)", ".cutout.png", pipeline.Cutout},
 	{"json", "JSON", "Outlines, centres, prompts and settings (--json)", ".json", pipeline.JSON},
 	{"geojson", "GeoJSON", "For QuPath (--geojson)", ".geojson", pipeline.GeoJSON},
 	{"coco", "COCO", "COCO annotations (--coco)", ".coco.json", pipeline.COCO},
 	{"labelme", "labelme", "For labelme, with the picture inside (--labelme)", ".labelme.json", pipeline.Labelme},
+	{"tiff", "TIFF", "The mask, with the calibration (--mask FILE.tif)", ".mask.tif", pipeline.MaskTIFF},
+	{"roi", "ImageJ ROIs", "For ImageJ's ROI Manager (--roi)", ".RoiSet.zip", pipeline.ROISet},
 	{"csv", "CSV", "A row of measurements for each object (--csv)", ".csv", pipeline.CSV},
+}
+
+func findKind(kinds []downloadKind, r *http.Request) (downloadKind, error) {
+	k := slices.IndexFunc(kinds, func(kind downloadKind) bool { return kind.Name == r.PathValue("format") })
+	if k < 0 {
+		return downloadKind{}, refusal{http.StatusNotFound, "there is no such download"}
+	}
+	return kinds[k], nil
 }
 
 // download takes the whole request again, so that it does not depend on what
 // the server still holds.
 func download(r *http.Request, t task) (reply, error) {
-	k := slices.IndexFunc(downloadKinds, func(kind downloadKind) bool { return kind.Name == r.PathValue("format") })
-	if k < 0 {
-		return reply{}, refusal{http.StatusNotFound, "there is no such download"}
+	kind, err := findKind(downloadKinds, r)
+	if err != nil {
+		return reply{}, err
 	}
 	found, err := t.solve(r.Context())
 	if err != nil {
 		return reply{}, err
 	}
+	return kind.write(r.Context(), found)
+}
+
+func (kind downloadKind) write(ctx context.Context, found *pipeline.Result) (reply, error) {
 	var file bytes.Buffer
-	err = found.Write(r.Context(), &file, downloadKinds[k].format, pipeline.Options{})
+	err := found.Write(ctx, &file, kind.format, pipeline.Options{})
 	return reply{"application/octet-stream", file.Bytes()}, err
 }

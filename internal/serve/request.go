@@ -5,15 +5,12 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
-	"slices"
 
 	"golang.org/x/sync/semaphore"
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/contour"
 	"github.com/finsler/finsler/internal/syntax"
 	"github.com/finsler/finsler/pipeline"
 	"github.com/finsler/finsler/result"
@@ -23,7 +20,7 @@ import (
 // mostPowers bounds the centres that one request asks for.
 const mostPowers = 8
 
-// A request is the page's state. It can name no file.
+// A request is a picture's prompts and settings. It can name no file.
 type request struct {
 	Picture      string           `json:"picture"`
 	Foreground   [][]result.Point `json:"foreground"`
@@ -40,8 +37,11 @@ type request struct {
 }
 
 func readRequest(w http.ResponseWriter, r *http.Request) (request, error) {
-	var req request
-	body, err := readBody(w, r, mostRequestBytes)
+	return readJSON[request](w, r, mostRequestBytes)
+}
+
+func readJSON[T any](w http.ResponseWriter, r *http.Request, limit int64) (req T, err error) {
+	body, err := readBody(w, r, limit)
 	if err == nil {
 		decoder := json.NewDecoder(bytes.NewReader(body))
 		decoder.DisallowUnknownFields()
@@ -53,9 +53,31 @@ func readRequest(w http.ResponseWriter, r *http.Request) (request, error) {
 	return req, nil
 }
 
-// shape never reads a file, as --wulff FILE.csv would.
-func (r request) shape() (wulff.Shape, error) {
-	return wulff.Parse(cmp.Or(r.Wulff, wulff.Shape{}.String()))
+// parseShape never reads a file, as --wulff FILE.csv would.
+func parseShape(spec string) (wulff.Shape, error) {
+	return wulff.Parse(cmp.Or(spec, wulff.Shape{}.String()))
+}
+
+// parseSmooth and parsePowers pass through the command's own parsers, to meet its limits.
+func parseSmooth(smooth float64) (float64, error) {
+	if smooth == 0 || smooth == 1 {
+		return 0, nil
+	}
+	smooth, err := syntax.ParsePositive(syntax.FormatNumbers(smooth))
+	if err != nil {
+		return 0, fmt.Errorf("smooth: %w", err)
+	}
+	return smooth, nil
+}
+
+func parsePowers(powers []float64) ([]float64, error) {
+	if len(powers) > mostPowers {
+		return nil, fmt.Errorf("the page takes at most %d powers; for more, use the command line", mostPowers)
+	}
+	if len(powers) == 0 {
+		return pipeline.DefaultPowers(), nil
+	}
+	return syntax.ParsePowers(syntax.FormatNumbers(powers...))
 }
 
 // A task is a request as a job on a picture that the server holds.
@@ -66,38 +88,19 @@ type task struct {
 }
 
 func (r request) task(p *picture) (t task, err error) {
-	t = task{picture: p, to: r2.Vec{X: r.To[0], Y: r.To[1]}, Request: pipeline.Request{
-		Image: p.Name, Read: p.read, Picture: p.decoded,
-		Marks:   result.Prompts{Marks: result.Prompts{Foreground: r.Foreground, Background: r.Background}.OrderedMarks()}.Prompt().Marks,
-		Through: result.Vecs(r.Through), Seeds: result.Vecs(r.Seeds),
-		Centers: pipeline.CenterOptions{Powers: pipeline.DefaultPowers(), Metric: pipeline.Flat},
-	}}
-	if slices.ContainsFunc(t.Marks, func(m contour.Mark) bool { return len(m.Points) == 0 }) {
-		return t, errors.New("a stroke has no points")
+	prompts := result.Prompts{Foreground: r.Foreground, Background: r.Background, Through: r.Through, Seeds: r.Seeds}
+	if b := r.Box; b != nil {
+		prompts.Box = []float64{b[0][0], b[0][1], b[1][0], b[1][1]}
 	}
-	if r.Box != nil {
-		corners := result.Vecs(r.Box[:])
-		t.Box = &r2.Box{Min: corners[0], Max: corners[1]}
+	t = task{picture: p, to: r2.Vec{X: r.To[0], Y: r.To[1]}}
+	if t.Request, err = p.promptRequest(prompts, method{Wulff: r.Wulff, Smooth: r.Smooth}); err != nil {
+		return t, err
 	}
+	t.Centers = pipeline.CenterOptions{Shape: &t.Shape, Metric: pipeline.Flat}
 	if r.ImageCenters {
 		t.Centers.Metric = pipeline.OnImage
 	}
-	if t.Shape, err = r.shape(); err != nil {
-		return t, err
-	}
-	t.Centers.Shape = &t.Shape
-	// The numbers pass through the command's own parsers, to meet its limits.
-	if r.Smooth != 0 && r.Smooth != 1 {
-		if t.Smooth, err = syntax.ParsePositive(syntax.FormatNumbers(r.Smooth)); err != nil {
-			return t, fmt.Errorf("smooth: %w", err)
-		}
-	}
-	if len(r.Powers) > mostPowers {
-		return t, fmt.Errorf("the page takes at most %d powers; for more, use the command line", mostPowers)
-	}
-	if len(r.Powers) > 0 {
-		t.Centers.Powers, err = syntax.ParsePowers(syntax.FormatNumbers(r.Powers...))
-	}
+	t.Centers.Powers, err = parsePowers(r.Powers)
 	return t, err
 }
 
@@ -153,5 +156,24 @@ func answering[T any](do func(context.Context, task) (T, error)) work {
 		}
 		body, err := json.Marshal(answer)
 		return reply{"application/json", body}, err
+	}
+}
+
+// onPicture answers a request about the picture in its path, when the lane is free.
+func onPicture[Q, A any](s *Server, lane *semaphore.Weighted, do func(context.Context, *picture, Q) (A, error)) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		req, err := readJSON[Q](w, r, mostResultBytes)
+		if err != nil {
+			return err
+		}
+		p, err := s.picture(r.PathValue("id"))
+		if err != nil {
+			return err
+		}
+		answer, err := holding(r.Context(), lane, func() (A, error) { return do(r.Context(), p, req) })
+		if err != nil {
+			return err
+		}
+		return sendJSON(w, answer)
 	}
 }

@@ -5,6 +5,7 @@ package serve
 
 import (
 	"context"
+	"crypto/rand"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -25,10 +26,14 @@ import (
 const (
 	mostUploadBytes  = 256 << 20
 	mostRequestBytes = 1 << 20
+	// mostResultBytes bounds the requests that hold outlines.
+	mostResultBytes = 256 << 20
 	// defaultUploadPixels admits a phone's 50-megapixel photograph.
 	defaultUploadPixels = 64_000_000
 	mostHeldPixels      = 64_000_000
 	mostHeldPictures    = 8
+	// largePixels is where a picture's memory is worth a collection of its own.
+	largePixels = 4 << 20
 	// How long a client may take over its headers, and over a body.
 	headerPatience = 10 * time.Second
 	bodyPatience   = 2 * time.Minute
@@ -43,54 +48,104 @@ type Options struct {
 	Port int
 	// Image is the picture that the page opens with, if any.
 	Image string
-	// Read is how Image is read. Its MaxPixels also holds for uploads.
+	// Folder holds the pictures to label, if Image is not set. Their results go
+	// to Out, by default its subfolder "results".
+	Folder, Out string
+	// Classes are offered from the start.
+	Classes []string
+	// Read is how Image or the folder's pictures are read. Its MaxPixels and PixelSize also hold for uploads.
 	Read imagefile.Options
 }
 
 // Server serves the page on the loopback interface.
 type Server struct {
-	listener  net.Listener
-	pictures  store
-	first     *picture // Options.Image; never dropped
-	maxPixels int64
+	listener net.Listener
+	pictures store
+	first    *picture // Options.Image; never dropped
+	read     imagefile.Options
+	classes  []string
+	folder   *pictureFolder // or nil
+	token    string         // set with folder
 
-	// Each lane runs one job at a time, which bounds the memory in use. What
-	// follows the pointer has a lane of its own, so that it does not wait.
-	jobs, pointer, opening *semaphore.Weighted
+	// Each lane runs one job at a time, which bounds the memory in use. What follows
+	// the pointer has a lane of its own, as has saving, so that they do not wait.
+	jobs, pointer, opening, saving *semaphore.Weighted
 }
 
-// Listen reads the first picture and takes the port.
-func Listen(opt Options) (*Server, error) {
+// Listen reads the first picture or lists the folder, and takes the port.
+func Listen(opt Options) (_ *Server, err error) {
+	lane := func() *semaphore.Weighted { return semaphore.NewWeighted(1) }
 	s := &Server{
-		maxPixels: opt.Read.MaxPixels,
-		pictures:  store{mostPixels: mostHeldPixels, mostPictures: mostHeldPictures},
-		jobs:      semaphore.NewWeighted(1), pointer: semaphore.NewWeighted(1), opening: semaphore.NewWeighted(1),
+		read: opt.Read, pictures: store{mostPixels: mostHeldPixels, mostPictures: mostHeldPictures},
+		jobs: lane(), pointer: lane(), opening: lane(), saving: lane(),
 	}
-	var err error
-	if opt.Image != "" {
-		if s.first, err = readPicture(opt.Image, opt.Read); err != nil {
-			return nil, err
-		}
+	if s.classes, err = cleanClasses(opt.Classes); err != nil {
+		return nil, err
 	}
-	if s.listener, err = net.Listen("tcp4", net.JoinHostPort("127.0.0.1", strconv.Itoa(opt.Port))); err != nil {
-		if cause, ok := errors.AsType[*net.OpError](err); ok {
-			err = cause.Err
-		}
-		return nil, fmt.Errorf("cannot listen on port %d (%w); give another --port, or none for a free one", opt.Port, err)
+	switch {
+	case opt.Image != "":
+		s.first, err = namedSource(opt.Image).open(opt.Read)
+	case opt.Folder != "":
+		// The picture that is loaded ahead must not push out the one on the page.
+		s.token, s.pictures.spare = rand.Text(), 1
+		s.folder, err = openFolder(opt.Folder, opt.Out)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := s.listen(opt.Port); err != nil {
+		s.folder.close()
+		return nil, err
 	}
 	return s, nil
 }
 
+func (s *Server) listen(port int) (err error) {
+	on := func(port int) (net.Listener, error) {
+		return net.Listen("tcp4", net.JoinHostPort("127.0.0.1", strconv.Itoa(port)))
+	}
+	if port == 0 && s.folder != nil {
+		if s.listener, err = on(s.folder.usualPort()); err == nil {
+			return nil
+		}
+	}
+	if s.listener, err = on(port); err != nil {
+		if cause, ok := errors.AsType[*net.OpError](err); ok {
+			err = cause.Err
+		}
+		return fmt.Errorf("cannot listen on port %d (%w); give another --port, or none for a free one", port, err)
+	}
+	return nil
+}
+
 // URL is the page's address.
-func (s *Server) URL() string { return "http://" + s.listener.Addr().String() + "/" }
+func (s *Server) URL() string {
+	if s.token != "" {
+		return "http://" + s.listener.Addr().String() + "/" + s.token + "/"
+	}
+	return "http://" + s.listener.Addr().String() + "/"
+}
+
+// Results is the folder in which results are saved, or "" if none are.
+func (s *Server) Results() string {
+	if s.folder == nil {
+		return ""
+	}
+	return s.folder.resultsPath
+}
 
 // Serve answers requests until ctx ends, which is not an error.
 func (s *Server) Serve(ctx context.Context) error {
 	server := &http.Server{
-		Handler:           guard(s.listener.Addr().(*net.TCPAddr).Port, s.routes()),
+		Handler:           guard(s.listener.Addr().(*net.TCPAddr).Port, s.token, s.routes()),
 		ReadHeaderTimeout: headerPatience,
 		BaseContext:       func(net.Listener) context.Context { return ctx },
 	}
+	defer func() {
+		// A save under way is finished first.
+		_ = s.saving.Acquire(context.WithoutCancel(ctx), 1)
+		s.folder.close()
+	}()
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	if err := server.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
 		return err
@@ -112,6 +167,22 @@ func (s *Server) routes() http.Handler {
 	mux.Handle("POST /api/download/{format}", s.inLane(s.jobs, download))
 	mux.Handle("POST /api/centers", s.inLane(s.pointer, answering(moveCenters)))
 	mux.Handle("POST /api/wire", s.inLane(s.pointer, answering(wire)))
+
+	mux.Handle("POST /api/pictures/{id}/plane", onPicture(s, s.opening, s.openPlane))
+	mux.Handle("POST /api/pictures/{id}/outline", onPicture(s, s.jobs, findOutlines))
+	mux.Handle("POST /api/pictures/{id}/edit", onPicture(s, s.jobs, editOutline))
+	mux.Handle("POST /api/pictures/{id}/trace", onPicture(s, s.jobs, tracePath))
+	mux.Handle("POST /api/pictures/{id}/describe", onPicture(s, s.pointer, s.describe))
+	mux.Handle("POST /api/pictures/{id}/download/{format}", handler(s.downloadResult))
+	mux.Handle("POST /api/pictures/{id}/import", handler(s.importFile))
+	if s.folder != nil {
+		mux.Handle("GET /api/pictures/{id}/result", handler(s.storedResult))
+		mux.Handle("POST /api/pictures/{id}/result", onPicture(s, s.saving, s.folder.save))
+		mux.Handle("GET /api/folder", handler(s.listFolder))
+		mux.Handle("POST /api/folder/open", handler(s.openEntry))
+		mux.Handle("POST /api/folder/classes", handler(s.addClasses))
+		mux.Handle("GET /api/folder/export/{format}", handler(s.exportFolder))
+	}
 	return mux
 }
 

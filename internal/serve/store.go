@@ -6,9 +6,9 @@ import (
 )
 
 // A store holds the pictures that were used last, within its limits. The newest
-// is held whatever its size.
+// is held whatever its size, and so are as many more as spare says.
 type store struct {
-	mostPixels, mostPictures int
+	mostPixels, mostPictures, spare int
 
 	mu   sync.Mutex
 	held []*picture // the newest first
@@ -28,15 +28,24 @@ func (s *store) get(id string) *picture {
 	return p
 }
 
-func (s *store) add(p *picture) {
+// add returns the weight of the pictures that had to go.
+func (s *store) add(p *picture) (dropped int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	kept, pixels := []*picture{p}, p.Width*p.Height
-	for _, older := range s.held {
-		if pixels += older.Width * older.Height; pixels > s.mostPixels || len(kept) == s.mostPictures {
-			break
+	kept, pixels := []*picture{p}, p.weight()
+	for k, older := range s.held {
+		if pixels += older.weight(); k < s.spare || pixels <= s.mostPixels && len(kept) < s.mostPictures {
+			kept = append(kept, older)
+		} else {
+			dropped += older.weight()
 		}
-		kept = append(kept, older)
 	}
 	s.held = kept
+	return dropped
+}
+
+// weight counts the picture's pixels, and its file as the pixels that take as much memory.
+func (p *picture) weight() int {
+	const bytesPerPixel = 16
+	return p.Width*p.Height + p.source.heldBytes/bytesPerPixel
 }
