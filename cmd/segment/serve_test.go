@@ -27,15 +27,17 @@ import (
 // pageVisit is one tab on its own server, which runs in a folder that holds scene.png.
 type pageVisit struct {
 	*browser.Tab
-	t      *testing.T
+	t      testing.TB
 	folder string
+	server *exec.Cmd
+	url    string
 }
 
 // pageSpeck is the colour of the scene's pixel 101,17, and of no other.
 var pageSpeck = color.NRGBA{R: 255, B: 255, A: 255}
 
 // pageScene draws, 120x80 on blue, orange discs of radius 20 at 36,44 and 10 at 88,54.
-func pageScene(t *testing.T) []byte {
+func pageScene(t testing.TB) []byte {
 	t.Helper()
 	im := image.NewNRGBA(image.Rect(0, 0, 120, 80))
 	for i := range 120 * 80 {
@@ -54,21 +56,44 @@ func pageScene(t *testing.T) []byte {
 	return file.Bytes()
 }
 
-func visitPage(chromium context.Context, t *testing.T, args ...string) *pageVisit {
+func visitPage(chromium context.Context, t testing.TB, files map[string][]byte, args ...string) *pageVisit {
 	t.Helper()
 	v := &pageVisit{t: t, folder: t.TempDir()}
 	v.put("scene.png", pageScene(t))
-	server := exec.CommandContext(t.Context(), "segment", append([]string{"serve"}, args...)...)
+	for name, content := range files {
+		v.put(name, content)
+	}
+	v.serve(args...)
+	v.Tab = browser.Open(chromium, v.url, 1280, 860, v.must)
+	t.Cleanup(v.Close)
+	return v
+}
+
+func (v *pageVisit) serve(args ...string) {
+	server := exec.CommandContext(v.t.Context(), "segment", append([]string{"serve"}, args...)...)
 	server.Dir = v.folder
 	out, err := server.StdoutPipe()
 	v.must(err)
 	v.must(server.Start())
-	t.Cleanup(func() { _ = server.Wait() })
+	v.t.Cleanup(func() { _ = server.Wait() })
 	line, err := bufio.NewReader(out).ReadString('\n')
 	v.must(err)
-	v.Tab = browser.Open(chromium, regexp.MustCompile(`http://\S+`).FindString(line), 1100, 860, v.must)
-	t.Cleanup(v.Close)
-	return v
+	v.server, v.url = server, regexp.MustCompile(`http://\S+`).FindString(line)
+}
+
+func launchBrowser(t testing.TB) context.Context {
+	chromium, stop, err := browser.Launch(t.Context())
+	if errors.Is(err, browser.ErrNoBrowser) && os.Getenv("CI") == "" {
+		t.Skip(err)
+	} else if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(stop)
+	return chromium
+}
+
+func (v *pageVisit) download(format string) string {
+	return v.Download("#downloads [value="+format+"]", v.t.TempDir())
 }
 
 func (v *pageVisit) must(err error) {
@@ -80,6 +105,7 @@ func (v *pageVisit) must(err error) {
 
 func (v *pageVisit) put(name string, content []byte) string {
 	path := filepath.Join(v.folder, name)
+	v.must(os.MkdirAll(filepath.Dir(path), 0o777))
 	v.must(os.WriteFile(path, content, 0o600))
 	return path
 }
@@ -113,6 +139,10 @@ func (v *pageVisit) wantSameFiles() {
 	if _, err := exec.LookPath("sh"); err != nil {
 		v.t.Skip("there is no POSIX shell to run the page's command in")
 	}
+	if _, after, reads := strings.Cut(v.command(), "--outline "); reads && !strings.Contains(after, "results") {
+		path := v.download("json")
+		v.put(filepath.Base(path), v.read(path))
+	}
 	shell := exec.Command("sh", "-c", v.command())
 	shell.Dir = v.folder
 	if out, err := shell.CombinedOutput(); err != nil {
@@ -123,20 +153,14 @@ func (v *pageVisit) wantSameFiles() {
 		if err != nil || len(written) != 1 {
 			v.t.Fatalf("%s wrote the %s files %q", v.command(), format, written)
 		}
-		if !bytes.Equal(v.read(v.Download(format, v.t.TempDir())), v.read(written[0])) {
+		if !bytes.Equal(v.read(v.download(format)), v.read(written[0])) {
 			v.t.Errorf("the page's %s differs from that of %s", format, v.command())
 		}
 	}
 }
 
 func TestPage(t *testing.T) {
-	chromium, stop, err := browser.Launch(t.Context())
-	if errors.Is(err, browser.ErrNoBrowser) && os.Getenv("CI") == "" {
-		t.Skip(err)
-	} else if err != nil {
-		t.Fatal(err)
-	}
-	defer stop()
+	chromium := launchBrowser(t)
 	for _, c := range []struct {
 		name string
 		args []string
@@ -149,13 +173,19 @@ func TestPage(t *testing.T) {
 		{"undo, redo, erase", []string{"scene.png"}, undoRedoErase, false},
 		{"boundary clicks and seeds", []string{"scene.png"}, clickBoundaryAndSeeds, false},
 		{"centres follow a drag", []string{"scene.png"}, dragTheShape, false},
-		{"a newer gesture cancels the older", []string{"scene.png"}, overtakeAJob, false},
+		{"an undo cancels its job", []string{"scene.png"}, overtakeAJob, false},
 		{"samples and drops", nil, pickAndDrop, false},
 		{"names stay text", nil, openAnOddName, false},
+		{"marks and sides are dragged", []string{"scene.png"}, dragMarks, false},
+		{"brush, vertices, merge and split", []string{"scene.png"}, editByHand, false},
+		{"find all, then correct one", []string{"scene.png"}, findAllAndCorrect, false},
+		{"a reload keeps the work", nil, reloadWithoutAFolder, false},
+		{"results and masks are imported", []string{"scene.png"}, importOutlines, false},
+		{"channels and planes", nil, pickPlanes, false},
 		{"errors show", []string{"scene.png"}, provokeErrors, true},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			v := visitPage(chromium, t, c.args...)
+			v := visitPage(chromium, t, nil, c.args...)
 			c.use(v)
 			if complaints := v.Complaints(); len(complaints) > 0 && !c.fails {
 				t.Errorf("the console has %q", complaints)
@@ -183,8 +213,8 @@ func drawZoomDrawDownload(v *pageVisit) {
 			v.t.Fatalf("the mask is wrong at %d,%d", i%120, i/120)
 		}
 	}
-	for format, start := range map[string]string{"svg": "<svg", "cutout": "\x89PNG", "json": "{", "geojson": "{", "coco": "{", "labelme": "{", "csv": ""} {
-		if path := v.Download(format, v.t.TempDir()); !strings.HasPrefix(filepath.Base(path), "scene.") || !bytes.HasPrefix(v.read(path), []byte(start)) {
+	for format, start := range map[string]string{"svg": "<svg", "cutout": "\x89PNG", "json": "{", "geojson": "{", "coco": "{", "labelme": "{", "csv": "", "roi": "PK", "tiff": ""} {
+		if path := v.download(format); !strings.HasPrefix(filepath.Base(path), "scene.") || !bytes.HasPrefix(v.read(path), []byte(start)) {
 			v.t.Errorf("%s is no %s file", path, format)
 		}
 	}
@@ -254,7 +284,7 @@ func clickBoundaryAndSeeds(v *pageVisit) {
 	v.wantCommand("--through 16,44 --through 36,24 --through 56,44 --through 36,64")
 	v.wantSameFiles()
 
-	v.Type("s")
+	v.Type(kb.Delete + "s")
 	v.Drag(v.At(88, 54))
 	v.Drag(v.At(36, 44))
 	v.wantCommand("--seed 88,54 --seed 36,44", "no --through")
@@ -292,14 +322,15 @@ func dragTheShape(v *pageVisit) {
 // overtakeAJob holds back the first job's request, as a slow job would.
 func overtakeAJob(v *pageVisit) {
 	browser.Eval[bool](v.Tab, `[window.fetch].every((fetch) => window.fetch = (path, options) => {
-		if (path !== "/api/segment" || window.held) return fetch(path, options);
+		if (!path.endsWith("/outline") || window.held) return fetch(path, options);
 		window.held = options.signal;
 		return new Promise((_, reject) => options.signal.onabort = () => reject(options.signal.reason));
 	})`)
 	v.Drag(v.At(36, 44))
 	v.Await("window.held")
+	v.Type("z", chromedp.ModifierCtrl)
 	v.Drag(v.At(88, 54))
-	v.wantCommand("--fg 36,44 --fg 88,54")
+	v.wantCommand("--fg 88,54", "no 36,44")
 	if !browser.Eval[bool](v.Tab, `window.held.aborted && document.getElementById("error").hidden`) {
 		v.t.Error("the older job was not dropped quietly")
 	}
@@ -347,7 +378,5 @@ func provokeErrors(v *pageVisit) {
 	v.Type("a", chromedp.ModifierCtrl)
 	v.Type("randers:drift=2" + kb.Enter)
 	v.Await(shown + `.includes("drift")`)
-	v.wantCommand("no segment")
-	v.Click("#undo")
-	v.wantCommand("segment scene.png --fg 36,44")
+	v.wantCommand("segment scene.png --fg 36,44", "no drift")
 }

@@ -11,11 +11,13 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"gonum.org/v1/gonum/spatial/r2"
 )
@@ -86,10 +88,39 @@ func Open(launched context.Context, url string, width, height int, fail func(err
 		}
 	}()
 	t.Resize(width, height)
+	t.Visit(url)
+	return t
+}
+
+// Visit goes to an address, and waits until the page is ready.
+func (t *Tab) Visit(url string) {
 	t.do(chromedp.Navigate(url))
+	t.awaitStart()
+}
+
+// Reload loads the page again, and reports whether it asked first. The answer is yes.
+func (t *Tab) Reload() (asked bool) {
+	ctx, stop := context.WithCancel(t.ctx)
+	defer stop()
+	dialogs := chromedp.Events(ctx, page.JavascriptDialogOpening)
+	var opened atomic.Bool
+	go func() {
+		for _, err := range dialogs {
+			if err != nil {
+				return
+			}
+			opened.Store(true)
+			_, _ = chromedp.Call(t.ctx, page.HandleJavaScriptDialog, page.HandleJavaScriptDialogParams{Accept: true})
+		}
+	}()
+	t.do(chromedp.Reload())
+	t.awaitStart()
+	return opened.Load()
+}
+
+func (t *Tab) awaitStart() {
 	t.Await(`document.getElementById("downloads").children.length > 0`)
 	t.Settle()
-	return t
 }
 
 // Complaints returns what the page has written to the console: exceptions,
@@ -111,7 +142,7 @@ func (t *Tab) do(steps ...chromedp.Action[chromedp.Void]) { t.check(chromedp.Do(
 
 // Eval returns the value of a JavaScript expression, in which editor is the page's editor.
 func Eval[T any](t *Tab, expression string) T {
-	script := `import("/main.js").then(async ({editor}) => (` + expression + `))`
+	script := `import(new URL("main.js", location)).then(async ({editor}) => (` + expression + `))`
 	value, err := chromedp.Run(t.ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
 	t.check(err)
 	return value
@@ -141,9 +172,11 @@ func (t *Tab) Text(selector string) string {
 	return Eval[string](t, fmt.Sprintf(`document.querySelector(%q).textContent`, selector))
 }
 
-// Middle returns the place in the window of the middle of an element.
+// Middle returns the place in the window of the middle of an element, which it brings into view.
 func (t *Tab) Middle(selector string) r2.Vec {
 	return Eval[r2.Vec](t, fmt.Sprintf(`[document.querySelector(%q)].map((e) => {
+		const panel = e.closest("[role=tabpanel]");
+		if (panel?.hidden) document.querySelector("[aria-controls=" + panel.id + "]").click();
 		e.scrollIntoView({block: "nearest"});
 		const r = e.getBoundingClientRect();
 		return {X: r.x + r.width/2, Y: r.y + r.height/2};
@@ -160,6 +193,20 @@ func (t *Tab) At(x, y float64) r2.Vec {
 
 // Click clicks the element that a CSS selector finds.
 func (t *Tab) Click(selector string) { t.Drag(t.Middle(selector)) }
+
+// ClickWith clicks at a place while keys are held.
+func (t *Tab) ClickWith(at r2.Vec, held ...chromedp.Modifier) {
+	t.click(at, chromedp.ButtonLeft, chromedp.ButtonModifiers(held...))
+}
+
+// RightClick clicks the right button at a place.
+func (t *Tab) RightClick(at r2.Vec) { t.click(at, chromedp.ButtonRight) }
+
+func (t *Tab) click(at r2.Vec, options ...chromedp.MouseOption) {
+	t.Hover(at)
+	options = append(options, chromedp.ClickCount(1))
+	t.do(chromedp.MouseEvent(chromedp.MousePressed, at.X, at.Y, options...), chromedp.MouseEvent(chromedp.MouseReleased, at.X, at.Y, options...))
+}
 
 // Drag presses at the first place, passes the others, and lets go.
 func (t *Tab) Drag(places ...r2.Vec) {
@@ -202,16 +249,21 @@ func (t *Tab) Choose(path string) {
 	t.do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{path}))
 }
 
-// Download clicks a download's button, and returns the path of the file, which
+// Import picks a file as in the Import dialog.
+func (t *Tab) Import(path string) {
+	t.do(chromedp.SetUploadFiles(chromedp.CSS("#outlines"), []string{path}))
+}
+
+// Download clicks the button that a CSS selector finds, and returns the path of the file, which
 // it leaves in an empty folder.
-func (t *Tab) Download(format, folder string) string {
+func (t *Tab) Download(selector, folder string) string {
 	_, err := chromedp.CallBrowser(t.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{
 		Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: folder,
 	})
 	t.check(err)
-	t.Click("#downloads [value=" + format + "]")
+	t.Click(selector)
 	var name string
-	t.until("the "+format+" download", func() bool {
+	t.until("the download of "+selector, func() bool {
 		entries, err := os.ReadDir(folder)
 		t.check(err)
 		if len(entries) != 1 {
@@ -222,6 +274,12 @@ func (t *Tab) Download(format, folder string) string {
 		return err == nil && info.Size() > 0 && name[0] != '.' && filepath.Ext(name) != ".crdownload"
 	})
 	return filepath.Join(folder, name)
+}
+
+// Front brings the tab before the others, which are not drawn.
+func (t *Tab) Front() {
+	_, err := chromedp.Call(t.ctx, page.BringToFront, struct{}{})
+	t.check(err)
 }
 
 // Resize sets the size of the window.

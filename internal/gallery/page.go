@@ -2,18 +2,30 @@ package main
 
 import (
 	"bufio"
+	"os"
+	"path/filepath"
 	"regexp"
 
-	"gonum.org/v1/gonum/spatial/r2"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/finsler/finsler/internal/browser"
+	"github.com/finsler/finsler/samples"
 )
 
 func init() { pictures = append(pictures, picture{"page.jpg", pageScreenshot}) }
 
-// pageScreenshot outlines the cat's eye on the page, and gives the shape a drift.
+// pageScreenshot labels a folder of the samples as far as the cup.
 func pageScreenshot(s studio) ([]byte, error) {
-	server := s.command("serve", "samples/chelsea.png")
+	folder := filepath.Join(s.scratch, "samples")
+	if err := os.Mkdir(folder, 0o777); err != nil {
+		return nil, err
+	}
+	for _, sample := range samples.All() {
+		if err := os.WriteFile(filepath.Join(folder, sample.File), sample.Bytes(), 0o666); err != nil {
+			return nil, err
+		}
+	}
+	server := s.command("serve", folder, "--classes", "cup,spoon,saucer")
 	out, err := server.StdoutPipe()
 	if err != nil {
 		return nil, err
@@ -35,13 +47,24 @@ func pageScreenshot(s studio) ([]byte, error) {
 	}
 	defer stop()
 	var failure error
-	tab := browser.Open(chromium, regexp.MustCompile(`http://\S+`).FindString(line), 1360, 780, func(err error) { failure = err })
-	tab.Wheel(tab.At(205, 120), -240)
-	tab.Drag(tab.At(160, 92), tab.At(170, 112), tab.At(178, 136))
-	tab.Type("b")
-	tab.Drag(tab.At(115, 140), tab.At(150, 162), tab.At(215, 168), tab.At(228, 115), tab.At(195, 72))
-	origin := tab.Middle("#pad")
-	tab.Drag(origin, r2.Add(origin, r2.Vec{X: 25, Y: 14}))
+	tab := browser.Open(chromium, regexp.MustCompile(`http://\S+`).FindString(line), 1360, 720, func(err error) { failure = err })
+	for range 2 {
+		tab.Type("c")
+		tab.Settle()
+	}
+	labelCoffee(tab)
 	file := tab.Screenshot()
 	return file, failure
+}
+
+func labelCoffee(tab *browser.Tab) {
+	tab.Type("e")
+	for _, p := range [][2]float64{{290, 17}, {385, 55}, {408, 130}, {372, 225}, {290, 284}, {240, 298}, {198, 285}, {206, 235}, {174, 110}, {205, 48}} {
+		tab.Drag(tab.At(p[0], p[1]))
+		tab.Settle()
+	}
+	tab.Type(kb.Enter + "3x")
+	tab.Drag(tab.At(70, 60), tab.At(485, 392))
+	tab.Settle()
+	tab.Type("o")
 }

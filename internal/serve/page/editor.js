@@ -1,210 +1,146 @@
-// The page's state, and the jobs that keep its outline in step with it.
+// The picture on the stage, the tool in hand, and the state that the panels show.
 
-import * as api from "./api.js";
-import { byId, hideError, showError, whileBusy } from "./dom.js";
-import { drawOverlay } from "./draw.js";
-import { History, isBlank, noMarks, promptOf } from "./marks.js";
-import { save, showCommand, showPicture, showResult } from "./report.js";
-import { ShapeControls } from "./shape.js";
+import { Classes } from "./classes.js";
+import { byId, find, hideError, input, select } from "./dom.js";
+import { drawBand, drawBrushTip, drawGuides, drawScene } from "./draw.js";
+import { boxOf } from "./geometry.js";
+import { Gestures } from "./gestures.js";
 import { Stage } from "./stage.js";
-import { Gestures, hints } from "./tools.js";
+import { activeItem, defaultSettings, emptyState } from "./state.js";
+import { heldBy, toolFor } from "./tools.js";
+import { Wire } from "./wire.js";
 
-const initialState = { marks: noMarks, wulff: "circle", smooth: 1, power: 2, median: true, metric: "flat" };
+/** @import { Track } from "./gestures.js" */
+/** @import { Item, Point, State } from "./types.js" */
+/** @import { Work } from "./work.js" */
 
 export class Editor {
-  stage = new Stage(byId("stage"), (context) => this.#draw(context));
-  gestures = new Gestures(this.stage, {
-    marks: () => this.#state.marks,
-    commit: (marks) => marks !== this.#state.marks && this.change({ marks }),
-    hover: (point) => this.#hover(point),
-  });
+  /** @type {Work | null} */
+  work = null;
+  tool = "object";
+  classes = new Classes(() => this.update());
+  stage = new Stage(find("backdrop", HTMLCanvasElement), find("stage", HTMLCanvasElement), (context) => this.#draw(context));
+  gestures = new Gestures(this.stage, { finish: (track) => this.commit(this.#after(track)), hover: (point) => this.#hover(point) });
+  /** @type {(item: Item) => import("./draw.js").CenterMark[]} */
+  centersOf = () => [];
 
-  #shape = new ShapeControls((wulff, final) => this.change({ wulff }, final));
-  #history = new History(initialState);
-  #state = initialState; // ahead of the history during a drag
-  #result = null;
-  #solved = null; // the request that #result answers exactly
-  #version = 0; // counts finished changes, to tell late answers from fresh ones
-  #solving = new api.Newest();
-  #opening = new api.Newest();
+  /** The state while there is no picture, which holds only settings. */
+  #blank = emptyState(defaultSettings);
+  /** @type {State | null} ahead of the history while a slider is dragged */
+  #preview = null;
+  /** @type {(() => void)[]} */
+  #watchers = [];
+  /** @type {Point | null} */
   #pointer = null;
-  #wire = []; // from the last boundary click to the pointer
-  #laid = []; // between the first two boundary clicks
+  #wire = new Wire(() => this.stage.redraw());
 
-  constructor() {
-    this.choose("object");
-    this.#settle();
+  get state() { return this.#preview ?? this.work?.state ?? this.#blank; }
+  get previewing() { return this.#preview !== null; }
+  get brushRadius() { return 2 ** input("brush").valueAsNumber / 2; }
+
+  /** @returns {import("./state.js").Defaults} */
+  get defaults() {
+    const { wulff, smooth } = this.state.settings;
+    const stiffness = input("stiffness").value === "" ? undefined : input("stiffness").valueAsNumber;
+    const method = { wulff, smooth, channel: this.stage.picture?.plane.channel, follow: select("follow").value, stiffness };
+    return { class: this.classes.current, keepOff: input("keep-off").checked, method };
   }
 
-  // open shows the picture that load(signal) brings. The settings stay, and the marks go.
-  open(load) {
-    const signal = this.#opening.start();
-    return whileBusy(async () => {
-      const picture = await load(signal);
-      const bitmap = await api.preview(picture.id, signal);
-      signal.throwIfAborted();
-      this.gestures.cancel();
-      this.stage.show(picture, bitmap);
-      showPicture(picture);
-      this.#history = new History({ ...this.#state, marks: noMarks });
-      this.#settle();
-    });
+  /** @param {() => void} watcher is called after every change */
+  watch(watcher) {
+    this.#watchers.push(watcher);
   }
 
-  choose(tool) {
-    this.gestures.cancel();
-    this.gestures.tool = tool;
-    for (const button of document.querySelectorAll("[data-tool]")) button.ariaPressed = button.dataset.tool === tool;
-    this.stage.canvas.classList.toggle("pan", tool === "pan");
-    byId("hint").textContent = hints[tool];
+  update() {
+    for (const watcher of this.#watchers) watcher();
     this.#hover(this.#pointer);
-  }
-
-  // A change that is not final is part of a drag: it moves the centres of the
-  // outline in hand, and the outline follows when the drag ends.
-  change(part, final = true) {
-    this.#state = { ...this.#state, ...part };
-    if (final) {
-      this.#history.push(this.#state);
-      this.#settle();
-      return;
-    }
-    this.#solving.cancel();
-    this.#showControls();
-    showCommand(this.#result?.command, false);
-    this.#followDrag();
-  }
-
-  endDrag() {
-    if (this.#state !== this.#history.current) this.change({});
-  }
-
-  undo() {
-    this.#history.undo();
-    this.#settle();
-  }
-
-  redo() {
-    this.#history.redo();
-    this.#settle();
-  }
-
-  download({ format, suffix }) {
-    const [request, { stem }] = [this.#solved, this.stage.picture];
-    return whileBusy(async () => save(await api.download(format, request), stem + suffix));
-  }
-
-  #request(prompt) {
-    const { wulff, smooth, power, median, metric } = this.#state;
-    const powers = median && power !== 1 ? [1, power] : [power];
-    return { ...prompt, picture: this.stage.picture.id, wulff, smooth, powers, imageCenters: metric === "image" };
-  }
-
-  #settle() {
-    this.#state = this.#history.current;
-    this.#version++;
-    this.#wire = this.#laid = [];
-    hideError();
-    this.#showControls();
-    const signal = this.#solving.start();
-    const prompt = this.stage.picture && promptOf(this.#state.marks);
-    this.#show(prompt && this.#result, null);
-    if (this.#state.marks.through.length === 2) this.#layWire(...this.#state.marks.through);
-    if (!prompt) return;
-    const request = this.#request(prompt);
-    whileBusy(async () => {
-      try {
-        const result = await api.segment(request, signal);
-        signal.throwIfAborted();
-        this.#show(result, request);
-      } catch (error) {
-        signal.throwIfAborted();
-        this.#show(null, null);
-        throw error;
-      }
-    });
-  }
-
-  #show(result, solved) {
-    [this.#result, this.#solved] = [result, solved];
-    showResult(this.stage.picture, result);
-    showCommand(result?.command, solved !== null);
     this.stage.redraw();
   }
 
-  #showControls() {
-    const { marks, wulff, smooth, power, median, metric } = this.#state;
-    this.#shape.show(wulff);
-    this.#followShape();
-    byId("smooth").value = Math.log2(smooth);
-    byId("smooth-value").value = smooth;
-    byId("power").value = byId("power-value").value = power;
-    byId("median").checked = median;
-    byId("metric").value = metric;
-    byId("undo").disabled = !this.#history.canUndo;
-    byId("redo").disabled = !this.#history.canRedo;
-    byId("clear").disabled = isBlank(marks);
-    for (const control of document.querySelectorAll("[data-tool], #automatic, .zoom button")) control.disabled = !this.stage.picture;
-    byId("hint").style.visibility = this.stage.picture ? "" : "hidden";
+  /**
+   * @param {Work | null} work
+   * @param {ImageBitmap | null} bitmap
+   */
+  show(work, bitmap) {
+    this.gestures.cancel();
+    this.#blank = emptyState(this.state.settings);
+    [this.work, this.#preview] = [work, null];
+    this.stage.show(work?.picture ?? null, bitmap);
+    this.classes.learn(this.state.items.map((item) => item.class));
+    this.update();
   }
 
-  #followShape = api.coalesced(() => api.shape(this.#state.wulff).then((shape) => this.#shape.showRim(shape), showError));
+  /** @param {string} tool */
+  choose(tool) {
+    this.gestures.cancel();
+    this.tool = tool;
+    this.holdPan(false);
+    this.update();
+  }
 
-  #followDrag = api.coalesced(async () => {
-    const version = this.#version;
-    if (!this.#result || this.#state === this.#history.current) return;
-    try {
-      const moved = await api.centers(this.#request({}));
-      if (version === this.#version) this.#show({ ...moved, command: this.#result.command }, null);
-    } catch (error) {
-      if (version === this.#version) showError(error);
-    }
-  });
+  /** @param {boolean} held */
+  holdPan(held) {
+    this.gestures.panning = held || this.tool === "pan";
+    this.stage.canvas.classList.toggle("pan", this.gestures.panning);
+  }
 
+  /** @param {State} state */
+  commit(state) {
+    this.#preview = null;
+    hideError();
+    if (this.work) return this.work.commit(state);
+    this.#blank = state;
+    return this.update();
+  }
+
+  /** @param {State | null} state is shown, but is no step of the history */
+  preview(state) {
+    this.#preview = state;
+    this.update();
+  }
+
+  /** @param {"undo" | "redo"} way */
+  step(way) {
+    this.gestures.cancel();
+    this.#preview = null;
+    hideError();
+    this.work?.[way]();
+  }
+
+  /** @param {Track} track */
+  #gesture(track) {
+    return { ...track, state: this.state, stage: this.stage, defaults: this.defaults, brushRadius: this.brushRadius };
+  }
+
+  /** @param {Track} track */
+  #after(track) {
+    return toolFor(this.tool, track.picking)?.(this.#gesture(track)) ?? this.state;
+  }
+
+  /** @param {Point | null} point */
   #hover(point) {
+    const { stage, tool } = this;
     this.#pointer = point;
-    byId("pointer").textContent = point?.join(", ") ?? "";
-    if (this.#wired) {
-      this.#followPointer();
-    } else if (this.#wire.length) {
-      this.#wire = [];
-      this.stage.redraw();
-    }
+    const onPicture = point && stage.picture && stage.holds(point, 12) ? stage.snapped(point) : null;
+    byId("pointer").textContent = onPicture?.join(", ") ?? "";
+    const holds = point && tool !== "brush" && heldBy(this.#gesture({ points: [point], opposite: false, picking: false }), tool === "box" || tool === "reshape");
+    stage.canvas.classList.toggle("grip", Boolean(holds));
+    this.#wire.follow(stage.picture, activeItem(this.state)?.geometry, tool === "boundary" && !holds ? onPicture : null);
+    if (["box", "brush", "boundary"].includes(tool)) stage.redraw();
   }
 
-  get #wired() {
-    return this.#pointer && this.gestures.tool === "boundary" && this.#state.marks.through.length > 0;
-  }
-
-  async #geodesic(through, to) {
-    return (await api.wire({ ...this.#request({ through }), to })).points;
-  }
-
-  #followPointer = api.coalesced(async () => {
-    const version = this.#version;
-    if (!this.#wired) return;
-    try {
-      const points = await this.#geodesic(this.#state.marks.through, this.#pointer);
-      if (version === this.#version && this.#wired) this.#wire = points;
-      this.stage.redraw();
-    } catch (error) {
-      if (version === this.#version) showError(error);
-    }
-  });
-
-  // Two clicks close no outline, so the geodesic between them stands in for it.
-  #layWire(from, to) {
-    const version = this.#version;
-    whileBusy(async () => {
-      const points = await this.#geodesic([from], to);
-      if (version === this.#version) this.#laid = points;
-      this.stage.redraw();
-    });
-  }
-
+  /** @param {CanvasRenderingContext2D} context */
   #draw(context) {
-    byId("zoom-fit").textContent = `${Math.round(100 * this.stage.zoom)}%`;
-    if (!byId("visible").checked) return;
-    drawOverlay(context, this.stage, { marks: this.gestures.draft, result: this.#result, wires: [this.#laid, this.#wire] });
+    const { stage, tool, gestures: { track, panning } } = this;
+    byId("zoom-fit").textContent = `${stage.picture ? Math.round(100 * stage.zoom) : 100}%`;
+    if (!stage.picture) return;
+    const state = track ? this.#after(track) : this.state;
+    if (input("visible").checked) {
+      drawScene(context, stage, { state, colorOf: this.classes.colorOf, centersOf: this.centersOf, wires: this.#wire.lines, vertices: tool === "reshape" });
+    }
+    if (track && (track.picking || tool === "reshape") && state.items === this.state.items) drawBand(context, stage, boxOf([track.points[0], track.points[track.points.length - 1]]));
+    if (!this.#pointer || panning) return;
+    if (tool === "brush") drawBrushTip(context, stage, this.#pointer, this.brushRadius);
+    if (tool === "box" && !track) drawGuides(context, stage, this.#pointer);
   }
 }

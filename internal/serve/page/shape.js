@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The Wulff shape's controls. The SPEC is the one truth: the menu, the sliders
 // and the pad all read it and write it.
 

@@ -1,100 +1,157 @@
-// The canvas that shows the picture, and the mapping between it and the screen.
+// The canvases that show the picture and what lies over it, and the mapping between
+// picture and screen. The picture is painted again only when the view moves.
 
-const fitMargin = 20;
+import { clamp } from "./geometry.js";
+
+/** @import { Box, Picture, Point } from "./types.js" */
+
+const fitMargin = 16;
 const mostZoom = 64;
 // From this zoom on, pixels show as squares.
 const blockyZoom = 4;
 
+/**
+ * cleared returns a canvas's context, empty, as large as the canvas shows, and in CSS pixels.
+ * @param {HTMLCanvasElement} canvas
+ */
+function cleared(canvas) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.reset();
+  context.scale(devicePixelRatio, devicePixelRatio);
+  return context;
+}
+
+/** @param {CanvasRenderingContext2D} context */
 function chequers(context) {
   const tile = new OffscreenCanvas(16, 16);
-  const pen = tile.getContext("2d");
+  const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (tile.getContext("2d"));
   pen.fillStyle = "#fff";
   pen.fillRect(0, 0, 16, 16);
   pen.fillStyle = "#d8dce1";
   pen.fillRect(0, 0, 8, 8);
   pen.fillRect(8, 8, 8, 8);
-  return context.createPattern(tile, "repeat");
+  return context.createPattern(tile, "repeat") ?? "#fff";
 }
 
 export class Stage {
   zoom = 1;
+  /** @type {Picture | null} */
   picture = null;
-  #corner = [0, 0]; // the picture's top-left corner on the canvas
+  /** @type {Point} the picture's top-left corner on the canvas */
+  #corner = [0, 0];
   #fitted = true;
+  /** @type {ImageBitmap | null} */
   #bitmap = null;
   #scheduled = false;
-  #context;
-  #chequers;
+  #moved = false;
+  #backdrop;
   #overlay;
 
-  // overlay(context) draws over the picture, in CSS pixels.
-  constructor(canvas, overlay) {
+  /**
+   * @param {HTMLCanvasElement} backdrop shows the picture
+   * @param {HTMLCanvasElement} canvas lies over it, and takes the pointer
+   * @param {(context: CanvasRenderingContext2D) => void} overlay draws on canvas, in CSS pixels
+   */
+  constructor(backdrop, canvas, overlay) {
     this.canvas = canvas;
-    this.#context = canvas.getContext("2d");
-    this.#chequers = chequers(this.#context);
+    this.#backdrop = backdrop;
     this.#overlay = overlay;
-    new ResizeObserver(() => (this.#fitted ? this.fit() : this.redraw())).observe(canvas);
+    new ResizeObserver(() => (this.#fitted ? this.fit() : this.#move())).observe(canvas);
   }
 
+  /**
+   * The view stays as it is for another plane of the same file.
+   * @param {Picture | null} picture
+   * @param {ImageBitmap | null} bitmap
+   */
   show(picture, bitmap) {
+    const sameFile = picture?.name === this.picture?.name && picture?.width === this.picture?.width && picture?.height === this.picture?.height;
     this.#bitmap?.close();
     [this.picture, this.#bitmap] = [picture, bitmap];
-    this.fit();
+    if (!sameFile) this.fit();
+    this.#move();
   }
 
+  /** @type {(point: Point) => Point} */
   toScreen = ([x, y]) => [this.#corner[0] + (x + 0.5) * this.zoom, this.#corner[1] + (y + 0.5) * this.zoom];
+  /** @type {(place: Point) => Point} */
   toPicture = ([x, y]) => [(x - this.#corner[0]) / this.zoom - 0.5, (y - this.#corner[1]) / this.zoom - 0.5];
 
-  placeOf(event) {
+  /** @type {(event: MouseEvent) => Point} */
+  placeOf = (event) => {
     const { left, top } = this.canvas.getBoundingClientRect();
     return [event.clientX - left, event.clientY - top];
-  }
+  };
 
-  // holds reports whether a place on the screen is on the picture, or within slack of it.
-  holds([x, y], slack = 0) {
-    const [left, top] = this.#corner;
-    const { width, height } = this.picture;
-    return x >= left - slack && y >= top - slack && x <= left + width * this.zoom + slack && y <= top + height * this.zoom + slack;
-  }
+  /** @type {(point: Point, slack: number) => boolean} whether a point is on the picture, or within slack of it on the screen */
+  holds = (point, slack) => this.withinEdge(point).every((v, axis) => Math.abs(v - point[axis]) * this.zoom <= slack);
 
-  // pointAt returns the nearest point of the picture, no finer than the zoom lets one aim.
-  pointAt(place) {
+  /** @type {(point: Point) => Point} */
+  withinEdge = ([x, y]) => [clamp(x, -0.5, this.#pixels[0] - 0.5), clamp(y, -0.5, this.#pixels[1] - 0.5)];
+
+  /** @type {(point: Point) => Point} the nearest point of the picture, no finer than the zoom lets one aim */
+  snapped = ([x, y]) => {
     const steps = this.zoom > blockyZoom ? 10 : 1;
-    const limits = [this.picture.width - 1, this.picture.height - 1];
-    return this.toPicture(place).map((v, axis) => Math.min(Math.max(Math.round(v * steps) / steps, 0), limits[axis]));
-  }
+    return [clamp(Math.round(x * steps) / steps, 0, this.#pixels[0] - 1), clamp(Math.round(y * steps) / steps, 0, this.#pixels[1] - 1)];
+  };
 
+  /** @returns {Box} the part of the picture's plane that shows */
+  get visible() { return [...this.toPicture([0, 0]), ...this.toPicture(this.#size)]; }
+  /** @returns {Point} */
+  get #pixels() { return [this.picture?.width ?? 1, this.picture?.height ?? 1]; }
+  /** @returns {Point} */
   get #size() { return [this.canvas.clientWidth, this.canvas.clientHeight]; }
-  get #extent() { return [this.picture.width * this.zoom, this.picture.height * this.zoom]; }
+  /** @returns {Point} */
+  get #extent() { return [this.#pixels[0] * this.zoom, this.#pixels[1] * this.zoom]; }
 
-  get #fitZoom() {
-    const [width, height] = this.#size.map((side) => Math.max(side - 2 * fitMargin, 1));
-    return Math.min(width / this.picture.width, height / this.picture.height, mostZoom);
-  }
+  /** @type {(width: number, height: number) => number} */
+  #zoomToFit = (width, height) => Math.min(Math.max(this.#size[0] - 2 * fitMargin, 1) / width, Math.max(this.#size[1] - 2 * fitMargin, 1) / height, mostZoom);
 
   fit() {
-    if (!this.picture) return;
-    this.zoom = this.#fitZoom;
-    this.#corner = this.#size.map((side, axis) => (side - this.#extent[axis]) / 2);
+    this.frame([-0.5, -0.5, this.#pixels[0] - 0.5, this.#pixels[1] - 0.5], this.#zoomToFit(...this.#pixels));
     this.#fitted = true;
-    this.redraw();
   }
 
-  // zoomBy keeps the picture still at the given place on the screen.
-  zoomBy(factor, place = this.#size.map((side) => side / 2)) {
-    if (!this.picture) return;
-    const zoom = Math.min(Math.max(this.zoom * factor, Math.min(this.#fitZoom / 2, 1)), mostZoom);
-    const shift = this.#corner.map((v, axis) => (v - place[axis]) * (zoom / this.zoom - 1));
+  /**
+   * frame brings a box to the middle, by default with some of its surroundings in view.
+   * @param {Box} box
+   * @param {number} [zoom]
+   */
+  frame([x0, y0, x1, y1], zoom = Math.max(this.#zoomToFit(x1 - x0 + 16, y1 - y0 + 16) / 1.3, this.#zoomToFit(...this.#pixels))) {
     this.zoom = zoom;
-    this.panBy(shift);
+    this.#corner = [(this.#size[0] - (x0 + x1 + 1) * zoom) / 2, (this.#size[1] - (y0 + y1 + 1) * zoom) / 2];
+    this.#fitted = false;
+    this.#move();
   }
 
-  // panBy never lets the picture leave the canvas.
+  /**
+   * zoomBy keeps the picture still at the given place on the screen.
+   * @param {number} factor
+   * @param {Point} place
+   */
+  zoomBy(factor, [x, y] = [this.#size[0] / 2, this.#size[1] / 2]) {
+    const zoom = clamp(this.zoom * factor, Math.min(this.#zoomToFit(...this.#pixels) / 2, 1), mostZoom);
+    const growth = zoom / this.zoom - 1;
+    this.zoom = zoom;
+    this.panBy([(this.#corner[0] - x) * growth, (this.#corner[1] - y) * growth]);
+  }
+
+  /**
+   * panBy never lets the picture leave the canvas.
+   * @param {Point} shift
+   */
   panBy(shift) {
-    if (!this.picture) return;
     const kept = 2 * fitMargin;
-    this.#corner = this.#corner.map((v, axis) => Math.min(Math.max(v + shift[axis], kept - this.#extent[axis]), this.#size[axis] - kept));
+    const [x, y] = this.#corner.map((v, axis) => clamp(v + shift[axis], kept - this.#extent[axis], this.#size[axis] - kept));
+    this.#corner = [x, y];
     this.#fitted = false;
+    this.#move();
+  }
+
+  #move() {
+    this.#moved = true;
     this.redraw();
   }
 
@@ -102,26 +159,21 @@ export class Stage {
     if (this.#scheduled) return;
     this.#scheduled = true;
     requestAnimationFrame(() => {
-      this.#scheduled = false;
-      this.#paint();
+      if (this.#moved) this.#paintPicture(cleared(this.#backdrop));
+      this.#scheduled = this.#moved = false;
+      this.#overlay(cleared(this.canvas));
     });
   }
 
-  #paint() {
-    const { canvas } = this;
-    const context = this.#context;
-    const [width, height] = this.#size.map((side) => Math.round(side * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    context.reset();
-    if (!this.picture) return;
-    context.scale(devicePixelRatio, devicePixelRatio);
-    if (this.picture.transparent) {
-      context.fillStyle = this.#chequers;
+  /** @param {CanvasRenderingContext2D} context */
+  #paintPicture(context) {
+    if (!this.#bitmap) return;
+    if (this.picture?.transparent) {
+      context.fillStyle = chequers(context);
       context.fillRect(...this.#corner, ...this.#extent);
     }
     context.imageSmoothingEnabled = this.zoom < blockyZoom;
     context.imageSmoothingQuality = this.zoom < 1 ? "medium" : "low";
     context.drawImage(this.#bitmap, ...this.#corner, ...this.#extent);
-    this.#overlay(context);
   }
 }
