@@ -68,19 +68,17 @@ func describePath(p pipeline.Path, unit raster.Unit) string {
 		return fmt.Sprintf("%s, %s: unreachable", syntax.FormatStroke(p.Target), p.Direction)
 	}
 	text := fmt.Sprintf("%s to %s: distance %.6g, along %.1f px", syntax.FormatStroke(p.Points[0]), syntax.FormatStroke(p.Points[len(p.Points)-1]), p.Distance, p.Length)
-	sizes := p.PathMeasures
+	var measures []string
+	sizes, inUnit := p.PathMeasures, "px"
 	if p.Calibrated != nil {
-		sizes = *p.Calibrated
-		text += fmt.Sprintf(" (%s %s)", amount(sizes.Length), unit.Symbol())
+		sizes, inUnit = *p.Calibrated, unit.Symbol()
+		measures = append(measures, fmt.Sprintf("length %s %s", amount(sizes.Length), inUnit))
 	}
 	if sizes.Tortuosity > 0 {
-		text += fmt.Sprintf(", tortuosity %.3f", sizes.Tortuosity)
+		measures = append(measures, fmt.Sprintf("tortuosity %.3f", sizes.Tortuosity))
 	}
-	if p.Width > 0 {
-		text += fmt.Sprintf(", width %.1f px", p.Width)
-		if p.Calibrated != nil {
-			text += fmt.Sprintf(" (%.3g %s)", sizes.Width, unit.Symbol())
-		}
+	if sizes.Width > 0 {
+		measures = append(measures, fmt.Sprintf("mean width %.3g %s", sizes.Width, inUnit))
 	}
-	return text
+	return strings.TrimSpace(text + "\n  " + strings.Join(measures, ", "))
 }
