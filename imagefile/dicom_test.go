@@ -2,8 +2,10 @@ package imagefile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
@@ -145,5 +147,72 @@ func TestDICOMThatClaimsMorePixelsAllocatesNone(t *testing.T) {
 		}); n > 1<<20 {
 			t.Errorf("%s: allocated %d bytes", name, n)
 		}
+	}
+}
+
+// implicitDICOM writes attributes in order, as little-endian implicit VR with no preamble.
+func implicitDICOM(attributes map[uint32][]byte) (out []byte) {
+	for _, tag := range slices.Sorted(maps.Keys(attributes)) {
+		out = append(binary.LittleEndian.AppendUint32(append(out, words(uint16(tag>>16), uint16(tag))...), uint32(len(attributes[tag]))), attributes[tag]...)
+	}
+	return out
+}
+
+func words(values ...uint16) []byte {
+	data, _ := binary.Append(nil, binary.LittleEndian, values)
+	return data
+}
+
+// rowOfThree is a picture of 3 by 1 pixels with these attributes.
+func rowOfThree(bits uint16, more map[uint32][]byte) []byte {
+	attributes := map[uint32][]byte{0x00080008: []byte("A "), 0x00280010: words(1), 0x00280011: words(3), 0x00280100: words(bits)}
+	maps.Copy(attributes, more)
+	return implicitDICOM(attributes)
+}
+
+func TestRarerKindsOfDICOMSample(t *testing.T) {
+	floats, _ := binary.Append(nil, binary.LittleEndian, []float32{-1.5, 0, 7})
+	segmented := map[uint32][]byte{0x00280004: []byte("PALETTE COLOR "), 0x7fe00010: {0, 4, 99, 0}}
+	for c := range uint32(3) { // from index 2: 10 and 20, then a ramp of 4 to 100
+		segmented[0x00281101+c], segmented[0x00281221+c] = words(6, 2, 16), words(0, 2, 10<<8, 20<<8, 1, 4, 100<<8)
+	}
+	for name, c := range map[string]struct {
+		data []byte
+		want []float64
+	}{
+		"bits of the last frame": {rowOfThree(1, map[uint32][]byte{0x00280008: []byte("3 "), 0x7fe00010: {0b01000000, 1}}), []float64{1, 0, 1}},
+		"floats":                 {rowOfThree(32, map[uint32][]byte{0x7fe00008: floats}), []float64{-1.5, 0, 7}},
+		"high bits":              {rowOfThree(16, map[uint32][]byte{0x00280101: words(12), 0x00280102: words(15), 0x7fe00010: words(0x1f, 0x20, 0xfff0)}), []float64{1, 2, 4095}},
+		"segmented palette":      {rowOfThree(8, segmented), []float64{10, 40, 100}},
+	} {
+		s := mustOpen(t, save(t, c.data), Options{})
+		if got := channelValues(planeOf(t, s, s.Len()-1), 0); !slices.Equal(got, c.want) {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+func TestUltrasoundRegionsGiveTheScale(t *testing.T) {
+	region := func(unitX uint16, delta float64) []byte {
+		step := binary.LittleEndian.AppendUint64(nil, math.Float64bits(delta))
+		return implicitDICOM(map[uint32][]byte{0xfffee000: implicitDICOM(map[uint32][]byte{0x00186024: words(unitX), 0x00186026: words(3), 0x0018602c: step, 0x0018602e: step})})
+	}
+	const centimetres, seconds = 3, 4
+	for want, second := range map[string][]byte{"0.25mm": region(seconds, 1), "": region(centimetres, 1)} {
+		data := rowOfThree(8, map[uint32][]byte{0x00186011: append(region(centimetres, 0.025), second...), 0x7fe00010: {1, 99, 200, 0}})
+		if got := mustDecode(t, data, Options{}).Calibration.String(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+// Both rows code the differences +1 and -1, and a restart between them sets the
+// prediction back to half of the range.
+func TestLosslessJPEGWithRestarts(t *testing.T) {
+	data := "\xff\xd8\xff\xc3\x00\x0b\x08\x00\x02\x00\x02\x01\x01\x11\x00" +
+		"\xff\xc4\x00\x14\x00\x01" + string(make([]byte, 15)) + "\x01" +
+		"\xff\xdd\x00\x04\x00\x02\xff\xda\x00\x08\x01\x01\x00\x04\x00\x00" + "\x4f\xff\xd0\x4f\xff\xd9"
+	if got := channelValues(mustDecode(t, []byte(data), Options{}), 0); !slices.Equal(got, []float64{129, 128, 129, 128}) {
+		t.Errorf("got %v", got)
 	}
 }

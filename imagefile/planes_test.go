@@ -156,6 +156,14 @@ func TestArraysOfAnyNumberOfChannels(t *testing.T) {
 	}
 }
 
+func TestChannelsLastFromTifffile(t *testing.T) {
+	p := mustRead(t, "testdata/page-to-a-row.tif", Options{Channel: 2})
+	if w, h := p.Image.Size(); w != 12 || h != 10 || p.Dimensions != (raster.Dimensions{Channels: 2, Slices: 1, Frames: 1}) {
+		t.Fatalf("%dx%d, %v", w, h, p.Dimensions)
+	}
+	wantValues(t, p, 1, 0, hyperstack(1, 0, 0))
+}
+
 func TestValuesLieAsThePictureIsShown(t *testing.T) {
 	im := photograph(31, 17)
 	deep := make([]byte, 2*31*17)
@@ -364,5 +372,23 @@ func TestManyChannelsStayWithinThePixelLimit(t *testing.T) {
 	_, err := Decode("wide", plainTIFF(100, 100, nil, map[uint16]uint32{277: 1000}), Options{MaxPixels: 20000})
 	if !errors.Is(err, ErrTooLarge) {
 		t.Errorf("got %v", err)
+	}
+	p := mustRead(t, "testdata/stacks/CTZ.ome.tif", Options{Channel: 2, MaxPixels: 120})
+	wantValues(t, p, 0, 0, hyperstack(0, 0, 0))
+	pages := bytes.Replace(content(t, "testdata/stacks/uncalibrated-shaped.tif"), []byte(`{"shape"`), []byte(`("shape"`), 1)
+	p = mustDecode(t, pages, Options{Channel: 2, MaxPixels: 120})
+	if wantValues(t, p, 1, 0, hyperstack(1, 0, 0)); !math.IsNaN(channelValues(p, 5)[0]) || !strings.Contains(p.Notes[0], "not measured") {
+		t.Errorf("12 channels are read at the limit; notes %q", p.Notes)
+	}
+}
+
+func TestAFolderOfPicturesOfSeveralChannels(t *testing.T) {
+	two := bytes.Replace(content(t, "testdata/stacks/imagej-one-directory.tif"), []byte("images=12\nchannels=2\nslices=3\nframes=2"), []byte("images=02\nchannels=2\nslices=1\nframes=1"), 1)
+	p := planeOf(t, mustOpen(t, writeFolder(t, map[string][]byte{"1.tif": two, "2.tif": two}), Options{Channel: 2}), 1)
+	for c := range 2 {
+		wantValues(t, p, c, 0, hyperstack(c, 0, 0))
+	}
+	if p.Plane != (raster.Plane{Channel: 2, Frame: 2}) || p.Calibration.X != 0.25 {
+		t.Errorf("got %v at %v", p.Plane, p.Calibration)
 	}
 }

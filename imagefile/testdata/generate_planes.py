@@ -1,4 +1,4 @@
-"""Writes stacks/, dicom/ and heif/ with other people's encoders.
+"""Writes stacks/, dicom/, heif/, profiles/ and page-to-a-row.tif with other people's encoders.
 
 Needs NumPy, Pillow, tifffile, pydicom, DCMTK, GDCM's tools, avifenc and
 heif-enc. The values are the formulas in planes_test.go and dicom_test.go.
@@ -46,6 +46,7 @@ def stacks(out: str) -> None:
     tifffile.imwrite(f"{out}/uncalibrated-named.tif", tzc.transpose(2, 1, 0, 3, 4), photometric="minisblack",
                      metadata={"axes": "CZTYX"}, resolution=(300, 300))
     tifffile.imwrite(f"{out}/uncalibrated-shaped.tif", tzc, photometric="minisblack", resolution=(72, 72))
+    tifffile.imwrite(f"{HERE}/page-to-a-row.tif", tzc[0, 0].transpose(1, 2, 0))
     np.save(f"{out}/uncalibrated-first.npy", tzc)
     np.save(f"{out}/uncalibrated-last.npy", np.asfortranarray(tzc.transpose(0, 1, 3, 4, 2)))
 

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/finsler/finsler/internal/input"
+	"github.com/finsler/finsler/internal/sample"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -202,6 +203,12 @@ func (s *tiffStack) describeArray(file *File, description string) {
 		return
 	}
 	s.bareArray = true
+	if shape := array.Shape; len(shape) == 3 && array.Axes == "" && shape[0] == file.Pages && shape[2] <= maxUnnamedChannels &&
+		2*shape[2] <= min(shape[0], shape[1]) && s.first.value(tagWidth, 0) == int64(shape[2]) {
+		rows := file.Pages
+		*file = *newFile(1, NoAxis, func(int) (*Page, error) { return s.pageOfRows(rows) })
+		return
+	}
 	// The leading axes whose lengths multiply to the pages are theirs.
 	n, pages := 0, 1
 	for ; n < len(array.Shape) && pages < file.Pages && array.Shape[n] > 0 && array.Shape[n] <= maxPages; n++ {
@@ -226,6 +233,42 @@ func (s *tiffStack) describeArray(file *File, description string) {
 		slices.Reverse(lengths)
 		arrangeBy(file, string(order), lengths)
 	}
+}
+
+// pageOfRows joins an array of shape (height, width, channels) that tifffile
+// has saved, as it does unless there are 3 or 4 channels, with a page to a row.
+func (s *tiffStack) pageOfRows(rows int) (*Page, error) {
+	first, err := s.page(0)
+	if err != nil {
+		return nil, err
+	}
+	page, err := s.newPage(int64(first.H), int64(rows))
+	if err != nil {
+		return nil, err
+	}
+	page.decode = func() (*sample.Frame, error) {
+		var joined *sample.Frame
+		for y := range rows {
+			next, err := s.page(y)
+			if err != nil {
+				return nil, err
+			}
+			row, err := next.Decode()
+			if err != nil {
+				return nil, err
+			}
+			if y == 0 {
+				joined = sample.NewFrame(sample.Interleaved(row.H, rows, row.W, row.Type, nil))
+				guessModel(joined, false)
+			}
+			if row.Type != joined.Type || len(row.Data) != joined.RowStride {
+				return nil, input.Damaged("its pages do not have the shape that it describes")
+			}
+			joined.Data = append(joined.Data, row.Data...)
+		}
+		return joined, nil
+	}
+	return page, input.CheckChannels(int64(page.W), int64(rows), int64(first.W), s.MaxPixels)
 }
 
 // maxUnnamedChannels is the length beyond which an unnamed axis is not channels.
