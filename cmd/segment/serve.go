@@ -17,7 +17,7 @@ func newServeCommand() *cobra.Command {
 	var opt serve.Options
 	var noBrowser bool
 	cmd := &cobra.Command{
-		Use:   "serve [IMAGE | FOLDER]",
+		Use:   "serve [IMAGE | RESULT | FOLDER]",
 		Short: "Label a picture or a folder of pictures in the browser",
 		Long: `Serve a page on this computer, on which you mark objects and watch their outlines
 and centres follow. The page offers every output, and shows the command line

@@ -202,6 +202,14 @@ func importOutlines(v *pageVisit) {
 	v.Type(".")
 	v.Drag(v.At(36, 44), v.At(30, 40))
 	v.wantCommand("--fg 30,40", "--box 10,18,62,70")
+
+	v.result()
+	v.serve("large.json")
+	v.Visit(v.url)
+	v.wantAreas(0.04, largeDisc)
+	v.Type(".")
+	v.Drag(v.At(44, 50))
+	v.wantCommand("segment scene.png --fg 36,44 --fg 44,50", "--box 10,18,62,70")
 }
 
 func pickPlanes(v *pageVisit) {

@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/internal/batch"
@@ -42,7 +43,7 @@ type pictureFolder struct {
 	entries []string          // the pictures' paths in the folder, with slashes
 	names   map[string]string // of each entry's result, without an extension
 	heads   map[string]head   // of the result files, by their paths
-	outside int               // how many links lead out of the folder
+	notes   []string          // on the pictures that are left out
 }
 
 func openFolder(path, out string) (_ *pictureFolder, err error) {
@@ -58,8 +59,8 @@ func openFolder(path, out string) (_ *pictureFolder, err error) {
 	if err := f.listPictures(); err != nil {
 		return nil, err
 	}
-	if len(f.entries) == 0 && f.outside > 0 {
-		return nil, fmt.Errorf("the pictures in %s are links that lead out of it, which the page does not follow; give the folder that holds the files", path)
+	if len(f.entries) == 0 && len(f.notes) > 0 {
+		return nil, fmt.Errorf("no picture in %s can be opened. %s", path, strings.Join(f.notes, " "))
 	} else if len(f.entries) == 0 {
 		return nil, fmt.Errorf("there is no picture in %s; give a folder of pictures", path)
 	}
@@ -144,6 +145,15 @@ func (f *pictureFolder) listPictures() error {
 	if err != nil {
 		return input.Named(f.path, err)
 	}
+	listed := len(entries)
+	entries = slices.DeleteFunc(entries, func(entry string) bool { return !utf8.ValidString(entry) })
+	var notes []string
+	if outside > 0 {
+		notes = append(notes, fmt.Sprintf("Links that lead out of the folder are not followed, which leaves out %d.", outside))
+	}
+	if listed > len(entries) {
+		notes = append(notes, fmt.Sprintf("Names that are not UTF-8 cannot stand in a result, which leaves out %d.", listed-len(entries)))
+	}
 	slices.Sort(entries) // as in a batch, whose names these must be
 	names := make(map[string]string, len(entries))
 	for k, name := range batch.Names(entries) {
@@ -152,7 +162,7 @@ func (f *pictureFolder) listPictures() error {
 	slices.SortStableFunc(entries, naturalOrder)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.entries, f.names, f.outside = entries, names, outside
+	f.entries, f.names, f.notes = entries, names, notes
 	return nil
 }
 
@@ -198,10 +208,7 @@ func (s *Server) listFolder(w http.ResponseWriter, _ *http.Request) error {
 		return err
 	}
 	f.mu.Lock()
-	answer := listAnswer{Names: f.entries}
-	if f.outside > 0 {
-		answer.Notes = []string{fmt.Sprintf("Links that lead out of the folder are not followed, which leaves out %d.", f.outside)}
-	}
+	answer := listAnswer{Names: f.entries, Notes: f.notes}
 	f.mu.Unlock()
 	answer.States = f.states(answer.Names)
 	return sendJSON(w, answer)

@@ -4,6 +4,7 @@ package serve
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/finsler/finsler/imagefile"
 	"github.com/finsler/finsler/pipeline"
+	"github.com/finsler/finsler/result"
 	"github.com/finsler/finsler/samples"
 )
 
@@ -29,6 +31,29 @@ func namedSource(path string) source {
 	}
 	src.decode = func(read imagefile.Options) (*imagefile.Picture, error) { return pipeline.Open(path, read) }
 	return src
+}
+
+// openFirst opens a picture, or a result and its picture.
+func (s *Server) openFirst(path string) error {
+	req, err := pipeline.Reopen(pipeline.Request{Image: path, Read: s.read})
+	if err != nil {
+		return err
+	}
+	src := namedSource(req.Image)
+	if req.OutlineFile == "" {
+		s.first, err = src.open(req.Read)
+		return err
+	}
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	// The browser's drafts of the bare picture are not of this result.
+	src.key += digest(content)
+	if s.first, err = src.open(req.Read); err == nil {
+		s.reopened, _, err = s.first.readOutlines(context.Background(), path, content)
+	}
+	return err
 }
 
 func (s *Server) picture(id string) (*picture, error) {
@@ -117,12 +142,13 @@ func (s *Server) openSample(w http.ResponseWriter, r *http.Request) error {
 
 // A sessionAnswer is what the page needs to start.
 type sessionAnswer struct {
-	Picture         *picture       `json:"picture"`
-	Samples         []sampleAnswer `json:"samples"`
-	Downloads       []downloadKind `json:"downloads"`
-	MostUploadBytes int            `json:"mostUploadBytes"`
-	Classes         []string       `json:"classes"`
-	Folder          *folderAnswer  `json:"folder,omitempty"`
+	Picture         *picture         `json:"picture"`
+	Result          *result.Document `json:"result,omitempty"` // to start Picture from
+	Samples         []sampleAnswer   `json:"samples"`
+	Downloads       []downloadKind   `json:"downloads"`
+	MostUploadBytes int              `json:"mostUploadBytes"`
+	Classes         []string         `json:"classes"`
+	Folder          *folderAnswer    `json:"folder,omitempty"`
 }
 
 type sampleAnswer struct {
@@ -131,7 +157,7 @@ type sampleAnswer struct {
 }
 
 func (s *Server) session(w http.ResponseWriter, _ *http.Request) error {
-	answer := sessionAnswer{Picture: s.first, Downloads: downloadKinds, MostUploadBytes: mostUploadBytes, Classes: append([]string{}, s.classes...)}
+	answer := sessionAnswer{Picture: s.first, Result: s.reopened, Downloads: downloadKinds, MostUploadBytes: mostUploadBytes, Classes: append([]string{}, s.classes...)}
 	if s.folder != nil {
 		var err error
 		if answer.Classes, err = s.folder.addClasses(s.classes); err != nil {

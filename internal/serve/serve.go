@@ -20,6 +20,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/result"
 )
 
 // What the server takes and holds.
@@ -46,7 +47,7 @@ var page embed.FS
 type Options struct {
 	// Port is the port on 127.0.0.1; 0 picks a free one.
 	Port int
-	// Image is the picture that the page opens with, if any.
+	// Image is the picture that the page opens with, if any, or a result that names it.
 	Image string
 	// Folder holds the pictures to label, if Image is not set. Their results go
 	// to Out, by default its subfolder "results".
@@ -61,7 +62,8 @@ type Options struct {
 type Server struct {
 	listener net.Listener
 	pictures store
-	first    *picture // Options.Image; never dropped
+	first    *picture         // Options.Image; never dropped
+	reopened *result.Document // if Options.Image was a result
 	read     imagefile.Options
 	classes  []string
 	folder   *pictureFolder // or nil
@@ -84,7 +86,7 @@ func Listen(opt Options) (_ *Server, err error) {
 	}
 	switch {
 	case opt.Image != "":
-		s.first, err = namedSource(opt.Image).open(opt.Read)
+		err = s.openFirst(opt.Image)
 	case opt.Folder != "":
 		// The picture that is loaded ahead must not push out the one on the page.
 		s.token, s.pictures.spare = rand.Text(), 1

@@ -57,7 +57,7 @@ func tracePath(ctx context.Context, p *picture, req traceRequest) (answer traceA
 		return answer, errors.New("no path joins these points")
 	}
 	points := xslices.Map(result.NewPoints(path.Points), func(p result.Point) result.Point { return result.Point{result.Round(p[0]), result.Round(p[1])} })
-	return traceAnswer{points, result.Round(path.Length), result.Round(path.Length/r2.Norm(r2.Sub(via[1], via[0]))), 0}, nil
+	return traceAnswer{points, result.Round(path.Length), result.Round(path.Length / r2.Norm(r2.Sub(via[1], via[0]))), 0}, nil
 }
 
 // words are the flags of segment distance that trace the same path.

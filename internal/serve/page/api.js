@@ -9,6 +9,7 @@ import { isAbort } from "./dom.js";
 /**
  * @typedef {object} Session
  * @property {Picture | null} picture
+ * @property {Result} [result] to start the picture from
  * @property {{name: string, credit: string}[]} samples
  * @property {Download[]} downloads
  * @property {number} mostUploadBytes

@@ -6,7 +6,7 @@ import { drawBand, drawBrushTip, drawGuides, drawScene } from "./draw.js";
 import { boxOf } from "./geometry.js";
 import { Gestures } from "./gestures.js";
 import { Stage } from "./stage.js";
-import { activeItem, defaultSettings, emptyState } from "./state.js";
+import { activeItem, defaultSettings, emptyState, keptOff } from "./state.js";
 import { heldBy, toolFor } from "./tools.js";
 import { Wire } from "./wire.js";
 
@@ -86,6 +86,10 @@ export class Editor {
 
   /** @param {State} state */
   commit(state) {
+    const item = activeItem(state);
+    if (item?.geometry.rings.length && !item.geometry.job && item.label !== activeItem(this.state)?.label) {
+      this.work?.solver.prepare(item.geometry, keptOff(state, item, this.defaults).outlines);
+    }
     this.#preview = null;
     hideError();
     if (this.work) return this.work.commit(state);

@@ -38,15 +38,23 @@ export class Files {
     });
   }
 
+  /** A server that is started on another picture shows that one. */
+  get #lastPicture() { return `after ${this.#session.picture?.key}`; }
+
   /** start opens the picture that this tab showed before a reload, or else the server's. */
   async start() {
-    const [kind, name] = JSON.parse(sessionStorage.getItem("picture") ?? "[]");
-    const { picture } = this.#session;
+    const [kind, name] = JSON.parse(sessionStorage.getItem(this.#lastPicture) ?? "[]");
+    const { picture, result } = this.#session;
     const file = kind === "file" && (await keptFile().catch(() => undefined));
     byId("welcome").hidden = Boolean(picture);
-    if (file) await this.#openFile(file);
-    else if (kind === "sample") await this.#openSample(name);
-    else if (picture) await this.#pictures.open((signal) => load(picture, signal));
+    if (file) return this.#openFile(file);
+    if (kind === "sample") return this.#openSample(name);
+    const work = picture && (await this.#pictures.open((signal) => load(picture, signal)));
+    if (!work || !result || work.canUndo) return undefined;
+    const state = stateOf(result);
+    this.#editor.classes.learn(state.items.map((item) => item.class));
+    work.commit(state);
+    return work.downloaded(state);
   }
 
   #connectInputs() {
@@ -90,14 +98,14 @@ export class Files {
     const most = this.#session.mostUploadBytes;
     if (file.size > most) throw new Error(`${file.name}: the page takes files of up to ${most / 2 ** 20} MiB; for this one, run segment serve with its name.`);
     await this.#pictures.open((signal) => load(api.upload(file, signal), signal));
-    sessionStorage.setItem("picture", JSON.stringify(["file"]));
+    sessionStorage.setItem(this.#lastPicture, JSON.stringify(["file"]));
     await keepFile(file).catch(() => showNotice("The browser has no room for this picture. After a reload, open it again to find your work."));
   }
 
   /** @param {string} name */
   async #openSample(name) {
     await this.#pictures.open((signal) => load(api.openSample(name, signal), signal));
-    sessionStorage.setItem("picture", JSON.stringify(["sample", name]));
+    sessionStorage.setItem(this.#lastPicture, JSON.stringify(["sample", name]));
   }
 
   #offerSamples() {

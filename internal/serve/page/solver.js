@@ -3,6 +3,7 @@
 import * as api from "./api.js";
 import { isAbort } from "./dom.js";
 import { standsAlone, withMark } from "./prompts.js";
+import { Newest } from "./tasks.js";
 
 /** @import { Geometry, Job, Method, Picture, Prompts, Ring, State } from "./types.js" */
 
@@ -21,6 +22,7 @@ function fill(geometry, answer) {
 export class Solver {
   /** @type {Map<Job, {controller: AbortController, done: Promise<void>}>} */
   #running = new Map();
+  #preparing = new Newest();
   #pictureFor;
   #report;
 
@@ -47,6 +49,18 @@ export class Solver {
       this.#running.delete(job);
     }
     await Promise.all(waiting.map((geometry) => this.#resolve(geometry)));
+  }
+
+  /**
+   * prepare has the server work up to an object's outline, so that the first mark on it is as quick as later ones.
+   * @param {Geometry} geometry
+   * @param {Ring[][]} avoid
+   */
+  prepare({ prompts, rings, method }, avoid) {
+    const signal = this.#preparing.start();
+    const request = { prompts: standsAlone(prompts) ? prompts : { start: rings }, method, avoid };
+    // If this fails, so will the mark, and that is reported.
+    this.#pictureFor(method).then((picture) => api.outline(picture, request, signal)).catch(() => {});
   }
 
   /** @type {(geometry: Geometry) => Promise<void> | undefined} */

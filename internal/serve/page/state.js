@@ -139,14 +139,22 @@ function reseeding(state, defaults) {
 /** @type {(state: State, seed: Point, defaults: Defaults) => State} */
 export const seeding = (state, seed, defaults) => reseeding(adding(state, { prompts: { seeds: [seed] }, method: defaults.method, rings: [] }, defaults.class), defaults);
 
+/**
+ * keptOff returns the objects that a further mark on an item must leave out.
+ * @type {(state: State, item: Item, defaults: Defaults) => Neighbours}
+ */
+export function keptOff(state, item, defaults) {
+  const { prompts, rings } = item.geometry;
+  const unmarked = !standsAlone(prompts) || (prompts.start && !prompts.marks?.length);
+  return unmarked ? neighbours(state.items.filter((other) => other !== item), rings[0]?.points ?? [], defaults) : avoidedBy(state, item.geometry);
+}
+
 /** @type {(state: State, item: Item, mark: Mark, defaults: Defaults) => State} */
 export function marking(state, item, mark, defaults) {
   const parent = item.geometry;
   const prompts = withMark(parent.prompts, mark);
   if (isUnfinished(parent.prompts)) return reprompting(state, item, prompts, defaults);
-  const others = state.items.filter((other) => other !== item);
-  const unmarked = !standsAlone(parent.prompts) || (parent.prompts.start && !parent.prompts.marks?.length);
-  const nearby = unmarked ? neighbours(others, parent.rings[0]?.points ?? mark.points, defaults) : avoidedBy(state, parent);
+  const nearby = keptOff(state, item, defaults);
   return replacing(state, item, { prompts, method: parent.method, rings: parent.rings, job: { kind: "mark", parents: [parent], mark, nearby } });
 }
 

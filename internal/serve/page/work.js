@@ -33,7 +33,7 @@ export class Work {
   #retryTimer = 0;
   /** @type {State | null} what the browser's draft holds */
   #drafted = null;
-  #solver = new Solver((method) => this.#pictureFor(method), showError);
+  solver = new Solver((method) => this.#pictureFor(method), showError);
 
   /**
    * @param {Picture} picture
@@ -153,7 +153,7 @@ export class Work {
     if (this.#drafted !== this.state) this.#draftTimer ||= setTimeout(() => this.#keepDraft(), this.#folder ? draftDelay : 0);
     whileBusy(async () => {
       try {
-        await this.#solver.settle(this.state);
+        await this.solver.settle(this.state);
       } catch (error) {
         if (api.isOutage(error)) this.#fail(error);
         throw error;
