@@ -138,7 +138,8 @@ func traceALine(v *pageVisit) {
 	wave := func(x float64) float64 { return 40 + 15*math.Sin(x/20) }
 	im := image.NewGray(image.Rect(0, 0, 120, 80))
 	for i := range im.Pix {
-		gap := float64(i/120) - wave(float64(i%120))
+		x := float64(i % 120)
+		gap := (float64(i/120) - wave(x)) / math.Hypot(1, wave(x+0.5)-wave(x-0.5))
 		im.SetGray(i%120, i/120, color.Gray{Y: uint8(200 - 120*math.Exp(-gap*gap/6) + float64(i*i%7))})
 	}
 	var file bytes.Buffer
@@ -152,7 +153,8 @@ func traceALine(v *pageVisit) {
 	v.wantCommand("segment distance line.png --from 5,44 --via 63,40 --to 112,31 --follow dark")
 	path := v.result().Paths[0]
 	for _, p := range path.Points {
-		if math.Abs(p[1]-wave(p[0])) > 2 {
+		// Across its direction, the line is half as dark 2 px from its middle.
+		if math.Abs(p[1]-wave(p[0]))/math.Hypot(1, wave(p[0]+0.5)-wave(p[0]-0.5)) > 2 {
 			v.t.Fatalf("the path leaves the line at %v", p)
 		}
 	}

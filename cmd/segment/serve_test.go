@@ -179,6 +179,7 @@ func TestPage(t *testing.T) {
 		{"marks and sides are dragged", []string{"scene.png"}, dragMarks, false},
 		{"brush, vertices, merge and split", []string{"scene.png"}, editByHand, false},
 		{"find all, then correct one", []string{"scene.png"}, findAllAndCorrect, false},
+		{"a path is traced", nil, traceALine, false},
 		{"a reload keeps the work", nil, reloadWithoutAFolder, false},
 		{"results and masks are imported", []string{"scene.png"}, importOutlines, false},
 		{"channels and planes", nil, pickPlanes, false},

@@ -232,8 +232,7 @@ func (s *Server) openEntry(w http.ResponseWriter, r *http.Request) error {
 		read := s.read
 		read.Channel = cmp.Or(req.Channel, read.Channel)
 		if saved := s.folder.readHead(s.folder.baseName(req.Entry) + resultExtension).Image; saved.Width > 0 {
-			read = planeOf(saved).in(read)
-			read.Page = saved.Page
+			read = readOf(saved, read)
 		}
 		if p, err := s.open(src, read); !errors.Is(err, imagefile.ErrNoPlane) {
 			return p, err

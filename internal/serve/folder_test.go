@@ -363,7 +363,8 @@ func TestEachPlaneHasItsOwnResult(t *testing.T) {
 	}
 	put(t, "photos/s.tif", file.String())
 	// A batch has given the plain name to the second slice.
-	put(t, "out/s.json", `{"format": 1, "image": {"path": "s.tif", "width": 60, "height": 40, "slice": 2}, "objects": []}`)
+	put(t, "out/s.json", `{"format": 1, "image": {"path": "s.tif", "width": 60, "height": 40, "slice": 2,
+		"pixel_size": {"x": 2, "y": 2, "unit": "um"}}, "objects": []}`)
 	c := started(t, Options{Folder: "photos", Out: "out"})
 	first := c.opened("s.tif")
 	if at := c.pictures.held[0].Plane; at.Slice != 2 {
@@ -372,8 +373,8 @@ func TestEachPlaneHasItsOwnResult(t *testing.T) {
 	for name, at := range map[string]plane{"s@z1": {Slice: 1}, "s": {Slice: 2}, "s@z3": {Slice: 3}, "s@max": {Projection: raster.MaxProjection}} {
 		route := "api/pictures/" + ask[struct{ ID string }](c, first+"/plane", at).ID + "/result"
 		ask[saveAnswer](c, route, saveRequest{Result: labelled("in "+name, ""), Revision: ask[storedAnswer](c, route, nil).Revision})
-		if !strings.Contains(content(t, "out/"+name+".json"), `"in `+name+`"`) {
-			t.Errorf("%s.json is not of %+v", name, at)
+		if saved := content(t, "out/"+name+".json"); !strings.Contains(saved, `"in `+name+`"`) || !strings.Contains(saved, `"um"`) {
+			t.Errorf("%s.json is not of %+v, or has lost the batch's calibration", name, at)
 		}
 	}
 	if got := len(ask[struct{ Images []struct{} }](c, "api/folder/export/coco", nil).Images); got != 4 {

@@ -50,6 +50,9 @@ func (s *Server) openFirst(path string) error {
 	}
 	// The browser's drafts of the bare picture are not of this result.
 	src.key += digest(content)
+	if d := req.Document; d != nil && req.Read == (plane{}).in(req.Read) {
+		req.Read = readOf(d.Image, req.Read)
+	}
 	if s.first, err = src.open(req.Read); err == nil {
 		s.reopened, _, err = s.first.readOutlines(context.Background(), path, content)
 	}

@@ -63,19 +63,20 @@ type stack struct {
 
 // A picture is a decoded plane. Its exported fields are what the page is told.
 type picture struct {
-	ID          string     `json:"id"`
-	Key         string     `json:"key"`
-	Name        string     `json:"name"`
-	Entry       string     `json:"entry,omitempty"`
-	Stem        string     `json:"stem"`
-	Where       string     `json:"where"`
-	Width       int        `json:"width"`
-	Height      int        `json:"height"`
-	Transparent bool       `json:"transparent"`
-	Notes       []string   `json:"notes"`
-	Plane       plane      `json:"plane"`
-	Stack       stack      `json:"stack"`
-	Range       valueRange `json:"range"`
+	ID          string            `json:"id"`
+	Key         string            `json:"key"`
+	Name        string            `json:"name"`
+	Entry       string            `json:"entry,omitempty"`
+	Stem        string            `json:"stem"`
+	Where       string            `json:"where"`
+	Width       int               `json:"width"`
+	Height      int               `json:"height"`
+	Transparent bool              `json:"transparent"`
+	Notes       []string          `json:"notes"`
+	Pixel       *result.PixelSize `json:"pixel,omitempty"`
+	Plane       plane             `json:"plane"`
+	Stack       stack             `json:"stack"`
+	Range       valueRange        `json:"range"`
 
 	source  source
 	read    imagefile.Options
@@ -110,6 +111,9 @@ func (src source) open(read imagefile.Options) (*picture, error) {
 		Transparent: decoded.Image.Alpha != nil, Notes: decoded.Notes,
 		Plane: at, Stack: stack(decoded.Dimensions), Range: rangeOf(decoded),
 		source: src, read: read, decoded: decoded,
+	}
+	if c := decoded.Calibration; c.Known() {
+		p.Pixel = &result.PixelSize{X: c.X, Y: c.Y, Unit: c.Unit.Symbol()}
 	}
 	p.Width, p.Height = decoded.Image.Size()
 	return p, nil

@@ -16,6 +16,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/finsler/finsler/imagefile"
+	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/result"
 )
 
@@ -143,6 +145,18 @@ func planeOf(im result.Image) plane {
 	at := plane{Channel: im.Channel, Slice: im.Slice, Frame: im.Frame}
 	_ = at.Projection.UnmarshalText([]byte(im.Project)) // an unknown one is none
 	return at
+}
+
+// readOf returns the options that open a result's picture at its plane, and with its calibration unless read has one.
+func readOf(im result.Image, read imagefile.Options) imagefile.Options {
+	read = planeOf(im).in(read)
+	read.Page = im.Page
+	if size := im.PixelSize; size != nil && !read.PixelSize.Known() {
+		if unit, err := raster.ParseUnit(size.Unit); err == nil {
+			read.PixelSize = raster.Calibration{X: size.X, Y: size.Y, Unit: unit}
+		}
+	}
+	return read
 }
 
 // fileOf returns the path of a picture's result among the results. The plain name

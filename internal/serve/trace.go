@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 
-	"gonum.org/v1/gonum/spatial/r2"
-
 	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/imagecost"
 	"github.com/finsler/finsler/internal/syntax"
@@ -35,12 +33,9 @@ func tracePath(ctx context.Context, p *picture, req traceRequest) (answer traceA
 	if len(via) < 2 {
 		return answer, errors.New("a path needs a start and an end")
 	}
-	if len(via) > 2 || req.Method.Stiffness != nil {
-		return answer, errors.New("a path takes no waypoints or stiffness")
-	}
 	job := pipeline.DistanceRequest{
-		Picture: p.decoded.Image,
-		Sources: []fastmarch.Source{{At: via[0]}}, Targets: via[len(via)-1:],
+		Picture: p.decoded.Image, Stiffness: req.Method.Stiffness,
+		Sources: []fastmarch.Source{{At: via[0]}}, Via: via[1 : len(via)-1], Targets: via[len(via)-1:],
 	}
 	if job.Follow, err = imagecost.ParseMode(cmp.Or(req.Method.Follow, defaultFollow)); err != nil {
 		return answer, err
@@ -57,7 +52,7 @@ func tracePath(ctx context.Context, p *picture, req traceRequest) (answer traceA
 		return answer, errors.New("no path joins these points")
 	}
 	points := xslices.Map(result.NewPoints(path.Points), func(p result.Point) result.Point { return result.Point{result.Round(p[0]), result.Round(p[1])} })
-	return traceAnswer{points, result.Round(path.Length), result.Round(path.Length / r2.Norm(r2.Sub(via[1], via[0]))), 0}, nil
+	return traceAnswer{points, result.Round(path.Length), result.Round(path.Tortuosity), result.Round(path.Width)}, nil
 }
 
 // words are the flags of segment distance that trace the same path.

@@ -116,7 +116,10 @@ export class Details {
   #measuresOf(item) {
     const path = item?.geometry.path;
     if (!path) return (item && this.#described.get(item.geometry.rings)?.measures) ?? [];
-    return [["length", `${path.length.toFixed(1)} px`], ["tortuosity", path.tortuosity.toFixed(3)], ...(path.width ? [["mean width", `${path.width.toFixed(1)} px`]] : [])];
+    const pixel = this.#editor.stage.picture?.pixel;
+    const real = pixel && path.points.slice(1).reduce((sum, [x, y], k) => sum + Math.hypot((x - path.points[k][0]) * pixel.x, (y - path.points[k][1]) * pixel.y), 0);
+    const length = `${path.length.toFixed(1)} px`;
+    return [["length", real ? `${Number(real.toPrecision(4))} ${pixel.unit} (${length})` : length], ["tortuosity", path.tortuosity.toFixed(3)], ...(path.width ? [["mean width", `${path.width.toFixed(1)} px`]] : [])];
   }
 
   #show() {

@@ -36,7 +36,7 @@ export class Solver {
   }
 
   /**
-   * settle fills in the state's geometries. It fails only if the server is away, and then leaves their jobs in place.
+   * settle fills in the state's geometries. If it fails, as when the server is away, their jobs stay in place.
    * @param {State} state
    */
   async settle(state) {
@@ -87,9 +87,11 @@ export class Solver {
       await this.#run(geometry, job, signal);
     } catch (error) {
       if (isAbort(error) || api.isOutage(error)) throw error;
-      const [parent] = job.parents;
+      const before = job.kind === "solve" ? job.before : job.parents[0];
+      await (before && this.#resolve(before));
       if (job.kind === "seeds") job.group.forEach((member) => fill(member, {}));
-      else fill(geometry, job.parents.length === 1 && (parent.rings.length || parent.path) ? parent : {});
+      else if (job.parents.length > 1) throw error; // a merge is tried again, since no one parent can stand for it
+      else fill(geometry, before?.rings.length || before?.path ? before : {});
       this.#report(error);
     }
   }

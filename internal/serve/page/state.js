@@ -97,7 +97,8 @@ function avoidedBy(state, { prompts: { avoid = [] }, avoided }) {
 function unsolved(prompts, method, { labels, outlines }, parent) {
   const geometry = { prompts: { ...prompts, avoid: labels.length ? labels : undefined }, method, avoided: outlines, rings: [] };
   if (isUnfinished(prompts)) return geometry;
-  return { ...geometry, rings: parent?.rings ?? [], path: parent?.path, job: { kind: "solve", parents: parent ? [parent] : [] } };
+  const before = parent?.job?.kind === "solve" ? parent.job.before : parent;
+  return { ...geometry, rings: parent?.rings ?? [], path: parent?.path, job: { kind: "solve", parents: [], before } };
 }
 
 /** @type {(state: State, prompts: Prompts, defaults: Defaults) => State} */

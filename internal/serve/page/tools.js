@@ -172,7 +172,7 @@ export const tools = {
   box: { use: orDrag(box, true), hint: "Box each object. Click adds, right-click takes away." },
   boundary: { use: orDrag(clicks("through")), hint: "Click round the boundary, in order. Enter ends it." },
   seed: { use: orDrag(seed), hint: "Click once in each object." },
-  trace: { use: orDrag(clicks("via")), hint: "Click along a line. Enter ends it." },
+  trace: { use: orDrag(clicks("via")), hint: "Click along a line." },
   reshape: { use: reshape, hint: "Drag a vertex or the outline. Right-click removes a vertex." },
   brush: { use: brush, hint: "Paint; the right button erases." },
   erase: { use: erase, hint: "Click a mark to remove it." },

@@ -45,7 +45,8 @@
  */
 
 /**
- * @typedef {{kind: "solve", parents: Geometry[]}
+ * A Job waits for its parents. If it fails, its first parent stands, or else what was there before.
+ * @typedef {{kind: "solve", parents: Geometry[], before?: Geometry}
  *   | {kind: "mark", parents: Geometry[], mark: Mark, nearby: Neighbours}
  *   | {kind: "seeds", parents: Geometry[], group: Geometry[]}
  *   | {kind: "edit", parents: Geometry[], brush?: Brush}
@@ -75,6 +76,7 @@
  * @property {number} height
  * @property {boolean} transparent
  * @property {string[] | null} notes
+ * @property {{x: number, y: number, unit: string}} [pixel] its size, if it is calibrated
  * @property {Plane} plane
  * @property {{channels: number, slices: number, frames: number}} stack
  * @property {{least: number, most: number, low: number, high: number, deep: boolean}} range its values, those shown black and white, and whether it is more than a photograph

@@ -2,7 +2,7 @@
 // when the page turns to another picture, until all of it is saved.
 
 import * as api from "./api.js";
-import { messageOf, showError, showNotice, whileBusy } from "./dom.js";
+import { isAbort, messageOf, showError, showNotice, whileBusy } from "./dom.js";
 import * as drafts from "./drafts.js";
 import { History } from "./history.js";
 import { resultOf, stateOf } from "./result.js";
@@ -155,7 +155,7 @@ export class Work {
       try {
         await this.solver.settle(this.state);
       } catch (error) {
-        if (api.isOutage(error)) this.#fail(error);
+        if (!isAbort(error)) this.#fail(error);
         throw error;
       }
       if (!this.#folder) this.failure = "";
