@@ -150,11 +150,13 @@ func traceALine(v *pageVisit) {
 	for _, x := range []float64{5, 63, 112} {
 		v.Drag(v.At(x, math.Round(wave(x))))
 	}
-	v.wantCommand("segment distance line.png --from 5,44 --via 63,40 --to 112,31 --follow dark")
+	v.wantCommand("segment distance line.png --from 5,44 --via 63,40 --to 112,31 --follow dark", "no --stiffness")
+	v.Click("#stiffness")
+	v.Type("0" + kb.Enter)
+	v.wantCommand("--stiffness 0")
 	path := v.result().Paths[0]
 	for _, p := range path.Points {
-		// Across its direction, the line is half as dark 2 px from its middle.
-		if math.Abs(p[1]-wave(p[0]))/math.Hypot(1, wave(p[0]+0.5)-wave(p[0]-0.5)) > 2 {
+		if math.Abs(p[1]-wave(p[0])) > 1 {
 			v.t.Fatalf("the path leaves the line at %v", p)
 		}
 	}
