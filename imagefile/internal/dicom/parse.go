@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
-	"strings"
 
 	"github.com/finsler/finsler/internal/input"
 )
@@ -178,7 +177,8 @@ func (p *parser) element(code encoding) (element, error) {
 		return e, nil
 	}
 	e.vr, e.length = string(b[4:6]), int64(code.order.Uint16(b[6:]))
-	if strings.Contains("OB OD OF OL OV OW SQ SV UC UN UR UT UV", e.vr) {
+	switch e.vr {
+	case "OB", "OD", "OF", "OL", "OV", "OW", "SQ", "SV", "UC", "UN", "UR", "UT", "UV": // these have a long length
 		if b, err = p.take(4); err != nil {
 			return e, err
 		}
