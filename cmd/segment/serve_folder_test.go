@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"image/color"
 	"image/png"
@@ -19,7 +18,7 @@ import (
 
 func TestPageInAFolder(t *testing.T) {
 	chromium := launchBrowser(t)
-	for name, use := range map[string]func(*pageVisit, context.Context){
+	for name, use := range map[string]func(*pageVisit){
 		"label, kill, reopen, export":         labelKillReopenExport,
 		"what a dead server missed is saved":  workPastAKill,
 		"a second tab":                        useTwoTabs,
@@ -27,7 +26,7 @@ func TestPageInAFolder(t *testing.T) {
 		"classes stay text":                   nameAnOddClass,
 	} {
 		t.Run(name, func(t *testing.T) {
-			use(visitPage(chromium, t, map[string][]byte{"photos/a.png": pageScene(t), "photos/b/c.png": pageScene(t)}, "photos", "--classes", "disc,blot"), chromium)
+			use(visitPage(chromium, t, map[string][]byte{"photos/a.png": pageScene(t), "photos/b/c.png": pageScene(t)}, "photos", "--classes", "disc,blot"))
 		})
 	}
 }
@@ -46,7 +45,7 @@ func (v *pageVisit) saved(name string) string {
 	return string(v.read(filepath.Join(v.folder, "photos", "results", name)))
 }
 
-func labelKillReopenExport(v *pageVisit, _ context.Context) {
+func labelKillReopenExport(v *pageVisit) {
 	var work []string
 	for k, name := range []string{"a.png", "b/c.png"} {
 		v.Await(`editor.stage.picture.entry === "` + name + `"`)
@@ -146,7 +145,7 @@ func inFlatPolygon(xy []float64, p r2.Vec) (inside bool) {
 	return inside
 }
 
-func workPastAKill(v *pageVisit, chromium context.Context) {
+func workPastAKill(v *pageVisit) {
 	v.Drag(v.At(36, 44))
 	v.awaitStatus("Saved")
 	v.kill()
@@ -156,7 +155,7 @@ func workPastAKill(v *pageVisit, chromium context.Context) {
 	v.Await(`(await (await import(new URL("drafts.js", location))).draftOf(editor.stage.picture.key))?.state.items.length === 2`)
 
 	v.serve("photos")
-	v.Tab = browser.Open(chromium, v.url+"#picture=b%2Fc.png", 1280, 720, v.must)
+	v.Tab = browser.Open(v.chromium, v.url+"#picture=b%2Fc.png", 1280, 720, v.must)
 	defer v.Close()
 	v.Type("q")
 	v.wantAreas(0.04, largeDisc, smallDisc)
@@ -165,9 +164,9 @@ func workPastAKill(v *pageVisit, chromium context.Context) {
 	}
 }
 
-func useTwoTabs(v *pageVisit, chromium context.Context) {
+func useTwoTabs(v *pageVisit) {
 	other := *v
-	other.Tab = browser.Open(chromium, v.url, 1280, 720, v.must)
+	other.Tab = browser.Open(v.chromium, v.url, 1280, 720, v.must)
 	defer other.Close()
 	other.Drag(other.At(88, 54))
 	other.awaitStatus("Saved")
@@ -191,7 +190,7 @@ func useTwoTabs(v *pageVisit, chromium context.Context) {
 	other.wantAreas(0.04, largeDisc)
 }
 
-func blockTheSave(v *pageVisit, _ context.Context) {
+func blockTheSave(v *pageVisit) {
 	v.Type("w")
 	v.Await(`editor.stage.picture.entry === "b/c.png"`)
 	block := v.put("photos/results/b", nil) // a file, where a folder has to be made
@@ -208,7 +207,7 @@ func blockTheSave(v *pageVisit, _ context.Context) {
 	}
 }
 
-func nameAnOddClass(v *pageVisit, _ context.Context) {
+func nameAnOddClass(v *pageVisit) {
 	const class = `=1+1,"<img src=x onerror=alert(1)>" $(touch hit)`
 	v.Drag(v.At(36, 44))
 	v.Click("#class-name")

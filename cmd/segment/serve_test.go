@@ -27,10 +27,11 @@ import (
 // pageVisit is one tab on its own server, which runs in a folder that holds scene.png.
 type pageVisit struct {
 	*browser.Tab
-	t      testing.TB
-	folder string
-	server *exec.Cmd
-	url    string
+	t        testing.TB
+	folder   string
+	chromium context.Context
+	server   *exec.Cmd
+	url      string
 }
 
 // pageSpeck is the colour of the scene's pixel 101,17, and of no other.
@@ -58,7 +59,7 @@ func pageScene(t testing.TB) []byte {
 
 func visitPage(chromium context.Context, t testing.TB, files map[string][]byte, args ...string) *pageVisit {
 	t.Helper()
-	v := &pageVisit{t: t, folder: t.TempDir()}
+	v := &pageVisit{t: t, folder: t.TempDir(), chromium: chromium}
 	v.put("scene.png", pageScene(t))
 	for name, content := range files {
 		v.put(name, content)

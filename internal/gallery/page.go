@@ -58,12 +58,17 @@ func pageScreenshot(s studio) ([]byte, error) {
 }
 
 func labelCoffee(tab *browser.Tab) {
-	tab.Type("e")
-	for _, p := range [][2]float64{{290, 17}, {385, 55}, {408, 130}, {372, 225}, {290, 284}, {240, 298}, {198, 285}, {206, 235}, {174, 110}, {205, 48}} {
-		tab.Drag(tab.At(p[0], p[1]))
+	clickRound := func(class string, xy ...float64) {
+		tab.Type(class + "e")
+		for k := 0; k < len(xy); k += 2 {
+			tab.Drag(tab.At(xy[k], xy[k+1]))
+		}
 		tab.Settle()
+		tab.Type(kb.Enter)
 	}
-	tab.Type(kb.Enter + "3x")
+	clickRound("2", 412, 66, 424, 76, 399, 165, 385, 232, 405, 275, 392, 312, 358, 325, 327, 300, 334, 262, 372, 226, 388, 185, 408, 135, 408, 98, 398, 74)
+	clickRound("1", 290, 17, 385, 55, 408, 130, 372, 222, 325, 262, 280, 283, 246, 283, 222, 307, 196, 287, 206, 237, 182, 185, 173, 110, 205, 48)
+	tab.Type("3x")
 	tab.Drag(tab.At(70, 60), tab.At(485, 392))
 	tab.Settle()
 	tab.Type("o")

@@ -195,13 +195,13 @@ export function drawScene(context, stage, scene) {
     for (let step = job; step?.kind === "edit"; step = step.parents[0]?.job) {
       if (step.brush) drawBrush(context, stage, step.brush, scene.colorOf(item));
     }
+    for (const mark of scene.centersOf(item)) drawCenter(context, stage.toScreen([mark.x, mark.y]), mark, 6 * detailOf(rings, zoom));
+    if (showsPrompts(state, item)) drawPrompts(context, stage, prompts);
     const size = sizeOf(rings, zoom);
     if (rings.length && (size > numberedSize || selected(item)) && (state.items.length > 1 || item.class)) {
       const [x, y] = stage.toScreen(topOf(rings));
-      drawTag(context, [x, Math.max(y - (selected(item) ? 13 : 0), 8)], (mixed && size > namedSize) || selected(item) ? `${item.label} ${item.class}`.trim() : String(item.label), selected(item));
+      drawTag(context, [x, Math.max(y - (selected(item) ? 16 : 0), 8)], (mixed && size > namedSize) || selected(item) ? `${item.label} ${item.class}`.trim() : String(item.label), selected(item));
     }
-    for (const mark of scene.centersOf(item)) drawCenter(context, stage.toScreen([mark.x, mark.y]), mark, 6 * detailOf(rings, zoom));
-    if (showsPrompts(state, item)) drawPrompts(context, stage, prompts);
   }
   const active = activeItem(state);
   for (const ring of scene.vertices && active && !active.hidden ? active.geometry.rings : []) {

@@ -101,11 +101,13 @@ function unsolved(prompts, method, { labels, outlines }, parent) {
   return { ...geometry, rings: parent?.rings ?? [], path: parent?.path, job: { kind: "solve", parents: [], before } };
 }
 
-/** @type {(state: State, prompts: Prompts, defaults: Defaults) => State} */
-export function beginning(state, prompts, defaults) {
-  const points = prompts.box ? boxCorners(prompts.box) : (prompts.through ?? prompts.marks?.[0].points ?? []);
-  return adding(state, unsolved(prompts, defaults.method, neighbours(prompts.via ? [] : state.items, points, defaults)), defaults.class);
+/** @type {(items: Item[], prompts: Prompts, defaults: Defaults) => Neighbours} */
+function neighboursOfPrompts(items, { box, through, marks, via }, defaults) {
+  return neighbours(via ? [] : items, box ? boxCorners(box) : (through ?? marks?.find((mark) => !mark.background)?.points ?? []), defaults);
 }
+
+/** @type {(state: State, prompts: Prompts, defaults: Defaults) => State} */
+export const beginning = (state, prompts, defaults) => adding(state, unsolved(prompts, defaults.method, neighboursOfPrompts(state.items, prompts, defaults)), defaults.class);
 
 /**
  * reprompting finds an item again from other prompts. With none left, it goes.
@@ -114,7 +116,10 @@ export function beginning(state, prompts, defaults) {
 export function reprompting(state, item, prompts, defaults, method = item.geometry.method) {
   if (isBlank(prompts)) return removing(state, [item.label]);
   if (prompts.seeds) return reseeding(replacing(state, item, { prompts, method, rings: item.geometry.rings }), defaults);
-  return replacing(state, item, unsolved(prompts, method, avoidedBy(state, item.geometry), item.geometry));
+  // The first clicks on a shared boundary may all fall inside the neighbour, so it is looked for again at each.
+  const unsettled = prompts.through || isUnfinished(item.geometry.prompts);
+  const nearby = unsettled ? neighboursOfPrompts(state.items.filter((other) => other !== item), prompts, defaults) : avoidedBy(state, item.geometry);
+  return replacing(state, item, unsolved(prompts, method, nearby, item.geometry));
 }
 
 /**
