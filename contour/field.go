@@ -69,14 +69,12 @@ func (t *task) labelSeeds(seeds []r2.Vec) (mask *raster.Labels, notes []string, 
 	}
 	mask = raster.NewLabels(t.bounds.Dx(), t.bounds.Dy())
 	found := make([]bool, len(seeds))
-	if field.Clear() {
-		patches, err := t.outlineField(field, t.bounds)
-		if err != nil {
-			return nil, nil, err
-		}
-		for _, patch := range patches {
-			found[patch.Seed] = patch.Paint(mask, image.Point{}, uint16(patch.Seed+1)) > 0
-		}
+	patches, err := t.outlineField(field, t.bounds)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, patch := range patches {
+		found[patch.Seed] = patch.Paint(mask, image.Point{}, uint16(patch.Seed+1)) > 0
 	}
 	if err := t.clickSeeds(mask, field, seeds, found); err != nil {
 		return nil, nil, err
@@ -89,10 +87,11 @@ func (t *task) labelSeeds(seeds []r2.Vec) (mask *raster.Labels, notes []string, 
 	for k, seed := range seeds {
 		if !has[k+1] {
 			bare = append(bare, fmt.Sprintf("%d (%.6g,%.6g)", k+1, seed.X, seed.Y))
-			if p := pixelOf(seed, mask); mask.At(p.X, p.Y) == 0 {
-				mask.Row(p.Y)[p.X] = uint16(k + 1)
-			}
 		}
+	}
+	for k, seed := range slices.Backward(seeds) { // of seeds on one pixel, the first has it
+		p := pixelOf(seed, mask)
+		mask.Row(p.Y)[p.X] = uint16(k + 1)
 	}
 	if len(bare) > 0 {
 		notes = append(notes, "nothing was found round "+namedSeeds(bare))
@@ -118,7 +117,7 @@ func namedSeeds(names []string) string {
 // clickSeeds answers as a click each seed that the model found nothing for. A
 // pixel that two clicks claim goes to the nearer.
 func (t *task) clickSeeds(mask *raster.Labels, field *instance.Field, seeds []r2.Vec, found []bool) error {
-	seen, plain := map[image.Point]bool{}, slices.Contains(found, true) || field.Plain()
+	seen, plain := map[image.Point]bool{}, slices.Contains(found, true) || field.Plain
 	for k, seed := range seeds {
 		pixel := pixelOf(seed, mask)
 		label, repeated := mask.At(pixel.X, pixel.Y), seen[pixel]

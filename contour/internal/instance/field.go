@@ -6,16 +6,18 @@ import (
 	"context"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/raster"
 )
 
 const (
-	minClarity  = 0.4     // of a field; photographs have less
-	manyObjects = 5       // a field has at least this many,
-	maxShare    = 0.5     // and none with more of their area than this
-	probePixels = 1 << 19 // a larger picture is first judged by a small copy and by its middle
+	minClarity          = 0.5     // of a field; photographs have less
+	manyObjects         = 5       // a field has at least this many,
+	maxShare            = 0.5     // and none with more of their area than this
+	minSeededConfidence = 0.35    // with this mean confidence, many seeds make a field of a less clear picture
+	probePixels         = 1 << 19 // a larger picture is first judged by a small copy and by its middle
 
 	// In Gaussian noise the 99.8th percentile of the detail's size is 4.6 times its median.
 	noiseQuantile, noiseRatio = 0.998, 6
@@ -41,18 +43,30 @@ func (l *level) usualConfidence() float64 {
 	return weightedMedian(l.objects, func(o *object) float64 { return o.confidence }, func(o *object) float64 { return o.area * o.confidence })
 }
 
-// Clear reports whether the picture is of the kind that the model knows.
-func (f *Field) Clear() bool { return f.main.clarity() >= minClarity }
-
-// Plain reports whether what lies between the objects is bare ground.
-func (f *Field) Plain() bool { return f.Clear() || len(f.objects) == 0 }
-
+// many reports whether the picture is a field of many objects.
 func (f *Field) many() bool {
 	var total, largest float64
 	for _, o := range f.objects {
 		total, largest = total+o.area, max(largest, o.area)
 	}
-	return f.Clear() && len(f.objects) >= manyObjects && largest <= maxShare*total
+	return len(f.objects) >= manyObjects && largest <= maxShare*total && f.Plain
+}
+
+// trusted returns the seeds' objects that the model can be believed about. It
+// knows only compact ones, so outside a field it may have taken a part for the whole.
+func (f *Field) trusted() []*object {
+	seeded := slices.DeleteFunc(slices.Clone(f.objects), func(o *object) bool { return o.seed == noSeed })
+	confidence := 0.0
+	for _, o := range seeded {
+		confidence += o.confidence / float64(len(f.Seeds))
+	}
+	switch {
+	case f.many() || len(seeded) >= manyObjects && confidence >= minSeededConfidence:
+		return seeded
+	case len(f.Seeds) > 1 && f.Plain:
+		return slices.DeleteFunc(seeded, func(o *object) bool { return !o.explained })
+	}
+	return nil
 }
 
 // FindMany is [Find] if the picture is a field of many objects, and otherwise returns nil.
@@ -113,5 +127,5 @@ func (f *Field) StandsOut(p Patch, taken *raster.Labels) bool {
 	}
 	ground := sum[0] / count[0]
 	step := sum[1]/count[1] - ground
-	return count[1] >= float64(minPixels) && step*step > minSeedContrast*minSeedContrast*max(squares[0]/count[0]-ground*ground, 1e-10)
+	return count[1] >= minPixels && step*step > minSeedContrast*minSeedContrast*max(squares[0]/count[0]-ground*ground, 1e-10)
 }

@@ -20,40 +20,32 @@ import (
 	"github.com/finsler/finsler/wulff"
 )
 
-// Tuned constants, chosen on the fields that the model's training held out.
-// Diameters are in the model's pixels.
+// Tuned constants, chosen on the fields that the model's training held out and on drawn ones.
 const (
-	pyramidStep        float32 = 3
-	minDiameter        float32 = 16 // smaller objects are enlarged to this,
-	maxDiameter        float32 = 56 // and larger ones shrunk to this
-	maxZoom            float32 = 2.5
-	leastSeen          float32 = 8 // the model is unreliable outside this range
-	mostSeen           float32 = 64
-	minProminence      float32 = 0.22 // a marker's depth above the saddle to a deeper one
-	unseededProminence float32 = 0.35 // and that of one that takes pixels from a seed
-	minPeak            float32 = 0.4
-	coreRise           float32 = 0
-	valleySoftness     float32 = 0.1
-	maxMisfit          float32 = 0.3 // the mean error of the depth at which confidence is 0
-	minConfidence      float32 = 0.3
-	highConfidence     float32 = 0.65
-	minPixels          float32 = 10
-	insideLevel        float32 = 0
-	maxEvidence        float32 = 4
-	boundaryWeight     float32 = 1
-	matteBand          float32 = 1.5
-	leastClarity       float32 = 0.2
-	leastGround        float32 = 0.55
-	vignetteShare      float32 = 0.15
-	minEdge            float32 = 0.3
-	relative           float32 = 0.5
-	votePower          float32 = 4
-	zoomTo             float32 = 20
-	shrinkTo           float32 = 32
-	areaPower          float32 = 0.5
-)
+	// Scale. Diameters are in the model's pixels.
+	pyramidStep           = 3
+	leastSeen, mostSeen   = 8, 64  // the model is unreliable outside this range
+	minDiameter, zoomTo   = 13, 22 // a usual object below the first is enlarged to the second,
+	maxDiameter, shrinkTo = 56, 32 // and one above the first is shrunk
+	maxZoom               = 2.5
+	leastGround           = 0.55 // with a smaller share of ground, the median is taken again
 
-const (
+	// Markers and fronts. Depth runs from 0 to 1.
+	minProminence      = 0.25 // how far a marker stands above the saddle to a deeper one
+	unseededProminence = 0.4  // and one that takes pixels from a seed
+	valleySoftness     = 0.1  // a step costs 1 / (depth + this)^2
+
+	// Confidence.
+	maxMisfit                  = 0.3       // the mean error of the depth at which it is 0
+	minConfidence, minRelative = 0.25, 0.5 // an object has this much, and this share of the usual
+	highConfidence             = 0.65
+	leastClarity               = 0.2 // below this, most of what the model sees is texture or noise
+	minPixels                  = 10
+	largeShare, minEdge        = 0.15, 0.3 // an object over this share of the picture needs a step of this share of its range
+
+	// The contour.
+	maxEvidence   = 4   // log odds, against a boundary that costs 1 a pixel
+	matteBand     = 1.5 // in the model's pixels: how far the picture's colours may move an enlarged outline
 	iterations    = 20
 	maxFilledHole = 0.125 // as a share of the object
 )
@@ -73,16 +65,19 @@ type Field struct {
 	grey    intensity
 	objects []*object
 	main    *level // the one that suits the usual object
+	// Plain is whether what lies between the objects is bare ground.
+	Plain bool
 	Options
 }
 
-// Find looks for objects in an opaque picture.
+// Find looks for objects in an opaque picture. Given seeds, it keeps only
+// objects that have one, and leaves out those that it may have got wrong.
 func Find(ctx context.Context, picture *raster.Image, options Options) (*Field, error) {
 	f := &Field{picture: picture, grey: newIntensity(picture), Options: options}
 	var pyramid []*level
 	diameter := options.Diameter
 	if diameter == 0 {
-		for scale := 1.0; scale == 1 || scale*float64(min(f.grey.W, f.grey.H)) >= 2*float64(leastSeen); scale /= float64(pyramidStep) {
+		for scale := 1.0; scale == 1 || scale*float64(min(f.grey.W, f.grey.H)) >= 2*leastSeen; scale /= pyramidStep {
 			l, err := f.levelAt(ctx, scale)
 			if err != nil {
 				return nil, err
@@ -98,28 +93,27 @@ func Find(ctx context.Context, picture *raster.Image, options Options) (*Field, 
 	if main, err = f.recentred(ctx, main); err != nil {
 		return nil, err
 	}
-	least := max(float64(minConfidence), float64(relative)*main.usualConfidence())
-	if main.clarity() < float64(leastClarity) {
-		least = float64(highConfidence) // most of what the model sees is texture or noise
+	least := max(minConfidence, minRelative*main.usualConfidence())
+	if main.clarity() < leastClarity {
+		least = highConfidence
 	}
 	f.objects = slices.DeleteFunc(slices.Clone(main.objects), func(o *object) bool {
-		return o.seed == noSeed && (o.confidence < least || o.area*min(main.scale*main.scale, 1) < float64(minPixels))
+		return o.seed == noSeed && (o.confidence < least || o.area*min(main.scale*main.scale, 1) < minPixels)
 	})
 	f.main = main
 	f.addOtherSizes(main, pyramid, diameter)
+	f.Plain = main.clarity() >= minClarity || len(f.objects) == 0
+	if len(f.Seeds) > 0 {
+		f.objects = f.trusted()
+	}
 	return f, nil
 }
 
-func (f *Field) wanted() []*object {
-	return slices.DeleteFunc(slices.Clone(f.objects), func(o *object) bool { return len(f.Seeds) > 0 && o.seed == noSeed })
-}
-
-// Outline returns the objects, or with seeds those that have one. They may overlap by a pixel.
+// Outline returns the objects. They may overlap by a pixel.
 func (f *Field) Outline(ctx context.Context, boundary *convex.Shape, smooth float64) ([]Patch, error) {
-	wanted := f.wanted()
-	patches := make([]Patch, len(wanted))
-	parallel.Each(len(wanted), func(k int) {
-		patches[k], _ = wanted[k].outline(ctx, f.picture, boundary, smooth) // only cancelling fails, and the context keeps that
+	patches := make([]Patch, len(f.objects))
+	parallel.Each(len(f.objects), func(k int) {
+		patches[k], _ = f.objects[k].outline(ctx, f.picture, boundary, smooth) // only cancelling fails, and the context keeps that
 	})
 	return patches, ctx.Err()
 }
@@ -137,7 +131,7 @@ func (f *Field) Stages(ctx context.Context) (arrival, inside *raster.Grid, err e
 		}
 	}
 	var sources []fastmarch.Source
-	for _, o := range f.wanted() {
+	for _, o := range f.objects {
 		if p := f.main.fromPicture(o.middle); whole.depth.At(p.X, p.Y) >= 0 {
 			sources = append(sources, fastmarch.Source{At: vec(p)})
 		}

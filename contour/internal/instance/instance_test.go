@@ -44,7 +44,6 @@ func TestMarkersAreTheProminentPeaks(t *testing.T) {
 		"a plateau":             {[]float32{0.1, 0.9, 0.9, 0.9}, nil, 1},
 		"a ripple":              {[]float32{0.9, 0.86, 0.89, 0.2}, nil, 1},
 		"a valley":              {[]float32{0.9, 0.2, 0.8, 0.2}, nil, 2},
-		"a low bump":            {[]float32{0.9, 0.01, 0.2, 0.1}, nil, 1},
 		"seeds across a ripple": {[]float32{0.9, 0.86, 0.89, 0.2}, map[int][]int{0: {0}, 3: {1}}, 2},
 	} {
 		if got := findMarkers(&raster.Grid{W: 4, H: 1, Pix: c.depth}, c.seeds); len(got) != c.want {

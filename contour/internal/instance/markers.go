@@ -74,13 +74,14 @@ func findMarkers(depth *raster.Grid, seedsAt map[int][]int) []marker {
 			continue
 		}
 		high, low := &peaks[a], &peaks[b]
-		apart := low.height-s.height > minProminence && low.height > minPeak
-		if len(high.seeds) > 0 && len(low.seeds) > 0 {
-			apart = true
-		} else if len(high.seeds)+len(low.seeds) > 0 {
-			apart = low.height-s.height > unseededProminence && low.height > minPeak || len(low.seeds) > 0 && low.height-s.height > minProminence
+		needed := float32(minProminence)
+		switch {
+		case len(high.seeds) > 0 && len(low.seeds) > 0:
+			needed = -1
+		case len(high.seeds) > 0:
+			needed = unseededProminence
 		}
-		if apart {
+		if low.height-s.height > needed {
 			meets[a], meets[b] = max(meets[a], s.height), max(meets[b], s.height)
 		} else {
 			low.parent, high.seeds, meets[a] = a, append(high.seeds, low.seeds...), max(meets[a], meets[b])
@@ -96,7 +97,7 @@ func findMarkers(depth *raster.Grid, seedsAt map[int][]int) []marker {
 	}
 	for _, i := range order {
 		k := root(peakOf[i])
-		if m := &markers[index[k]]; len(markers) > 1 && (len(m.core) == 0 || depth.Pix[i] > meets[k]+coreRise*(peaks[k].height-meets[k])) {
+		if m := &markers[index[k]]; len(markers) > 1 && (len(m.core) == 0 || depth.Pix[i] > meets[k]) {
 			m.core = append(m.core, image.Pt(int(i)%depth.W, int(i)/depth.W))
 		}
 	}

@@ -34,7 +34,7 @@ func (o *object) evidence() *raster.Grid {
 			if odds > 0 && !o.own.In[i] {
 				odds = -odds
 			}
-			e.Pix[i] = plane.Clamp(odds.value()-insideLevel, -maxEvidence, maxEvidence)
+			e.Pix[i] = plane.Clamp(odds.value(), -maxEvidence, maxEvidence)
 		}
 	}
 	return e
@@ -43,15 +43,15 @@ func (o *object) evidence() *raster.Grid {
 func (o *object) outline(ctx context.Context, picture *raster.Image, boundary *convex.Shape, smooth float64) (Patch, error) {
 	l, patch, evidence := o.level, Patch{Window: o.window, Seed: o.seed}, o.evidence()
 	if l.scale < 1 {
-		patch.Window = image.Rect(scaledDown(o.window.Min.X, l.pixel.X), scaledDown(o.window.Min.Y, l.pixel.Y),
-			scaledDown(o.window.Max.X, l.pixel.X), scaledDown(o.window.Max.Y, l.pixel.Y))
+		patch.Window = image.Rect(inPicture(o.window.Min.X, l.pixel.X), inPicture(o.window.Min.Y, l.pixel.Y),
+			inPicture(o.window.Max.X, l.pixel.X), inPicture(o.window.Max.Y, l.pixel.Y))
 		evidence = o.enlarged(evidence, patch.Window)
 		band := matteBand / float32(l.scale)
 		refine.BlendMatte(evidence, picture.Crop(patch.Window).Channels, region.Above(evidence, 0).Depth(), band,
 			refine.Matting{Cell: int(2 * band), Clear: band / 2, Strictness: 1, Ramp: 1})
 	}
 	start := region.Above(evidence, 0)
-	weight, cost := raster.NewGrid(start.W, start.H), smooth*float64(boundaryWeight)/l.scale
+	weight, cost := raster.NewGrid(start.W, start.H), smooth/l.scale
 	for i := range weight.Pix {
 		weight.Pix[i] = float32(cost)
 	}
@@ -66,7 +66,7 @@ func (o *object) outline(ctx context.Context, picture *raster.Image, boundary *c
 	return patch, nil
 }
 
-func scaledDown(coordinate int, pixel float64) int {
+func inPicture(coordinate int, pixel float64) int {
 	return int(math.Round(float64(coordinate) * pixel))
 }
 

@@ -20,10 +20,10 @@ import (
 // levelFor returns a level at which objects of the diameter have a size that the model knows well.
 func (f *Field) levelFor(ctx context.Context, diameter float64, pyramid []*level) (*level, error) {
 	scale := 1.0
-	if diameter > 0 && diameter < float64(minDiameter) {
-		scale = min(float64(zoomTo)/diameter, float64(maxZoom))
-	} else if diameter > float64(maxDiameter) {
-		scale = float64(shrinkTo) / diameter
+	if diameter > 0 && diameter < minDiameter {
+		scale = min(zoomTo/diameter, maxZoom)
+	} else if diameter > maxDiameter {
+		scale = shrinkTo / diameter
 	}
 	if scale == 1 && len(pyramid) > 0 {
 		return pyramid[0], nil
@@ -71,11 +71,12 @@ func (f *Field) recentred(ctx context.Context, l *level) (*level, error) {
 
 // usualDiameter is the median diameter at the level that is surest of its objects, or 0 if there are none.
 func (f *Field) usualDiameter(pyramid []*level) float64 {
+	// A few clear objects outvote many doubtful specks, and many clear ones the clump that they form.
 	vote := func(o *object) float64 {
-		if len(f.Seeds) > 0 && o.seed == noSeed || o.level.scale < 1 && o.diameter()*o.level.scale < float64(leastSeen) {
+		if len(f.Seeds) > 0 && o.seed == noSeed || o.level.scale < 1 && o.diameter()*o.level.scale < leastSeen {
 			return 0
 		}
-		return math.Pow(o.confidence, float64(votePower)) * math.Pow(o.diameter(), float64(areaPower))
+		return math.Pow(o.confidence, 4) * math.Sqrt(o.diameter())
 	}
 	var best []*object
 	highest := 0.0
@@ -105,13 +106,13 @@ func weightedMedian(objects []*object, value, weight func(*object) float64) floa
 // too small for the main level. A large one replaces the fragments that it covers.
 func (f *Field) addOtherSizes(main *level, pyramid []*level, usual float64) {
 	known := func(o *object, l *level) bool {
-		seen := float32(o.diameter() * l.scale)
+		seen := o.diameter() * l.scale
 		return (seen >= mostSeen/(pyramidStep+1) || l.scale >= 1) && seen <= mostSeen
 	}
 	var candidates []*object
 	for _, l := range pyramid {
 		for _, o := range l.objects {
-			if l != main && known(o, l) && !known(o, main) && o.confidence >= float64(highConfidence) && o.area >= float64(minPixels) {
+			if l != main && known(o, l) && !known(o, main) && o.confidence >= highConfidence && o.area >= minPixels {
 				candidates = append(candidates, o)
 			}
 		}
@@ -127,7 +128,7 @@ func (f *Field) addOtherSizes(main *level, pyramid []*level, usual float64) {
 	for _, o := range candidates {
 		rivals := index.overlapping(o)
 		if slices.ContainsFunc(rivals, func(r *object) bool {
-			return !replaced[r] && (r.seed != noSeed && r.seed != o.seed || r.area > 2*o.area || known(r, r.level) && r.confidence >= float64(highConfidence))
+			return !replaced[r] && (r.seed != noSeed && r.seed != o.seed || r.area > 2*o.area || known(r, r.level) && r.confidence >= highConfidence)
 		}) {
 			continue
 		}

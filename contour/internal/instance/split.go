@@ -47,6 +47,8 @@ type object struct {
 	area float64
 	// confidence, from 0 to 1, is high if the model is sure of the pixels and their depth fits the shape.
 	confidence float64
+	// explained is whether its clump is made of clear objects, or parted by seeds.
+	explained bool
 }
 
 func (o *object) diameter() float64 { return 2 * math.Sqrt(o.area/math.Pi) }
@@ -178,6 +180,10 @@ func (c clump) split(ctx context.Context, shape wulff.Shape) ([]*object, error) 
 		}
 		objects = append(objects, o)
 	}
+	doubtful := slices.ContainsFunc(objects, func(o *object) bool { return o.seed == noSeed && o.confidence < highConfidence })
+	for _, o := range objects {
+		o.explained = !doubtful && (o.confidence >= highConfidence || len(c.seedsAt) > 1)
+	}
 	return objects, nil
 }
 
@@ -241,7 +247,7 @@ func (l *level) newObject(pixels []image.Point) *object {
 	}
 	n := float32(len(pixels))
 	o.confidence = float64((2*sure/n - 1) * max(0, 1-misfit/n/maxMisfit))
-	if n > vignetteShare*float32(len(l.inside)) && !o.hasEdge(depth) {
+	if n > largeShare*float32(len(l.inside)) && !o.hasEdge(depth) {
 		o.confidence = 0
 	}
 	return o
