@@ -6,15 +6,17 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
 const (
-	// dentTolerance is how far inside an edge, relative to its distance from the
-	// origin, a vertex may lie and still count as on it: files hold rounded numbers.
-	dentTolerance = 1e-5
+	// A vertex counts as on an edge if it lies inside by no more than rounding explains.
+	// Relative to the edge's distance from the origin, leastDent is always allowed and
+	// mostDent never exceeded, since short numbers may well be exact.
+	leastDent, mostDent = 1e-5, 0.03
 	// leastMargin is the least distance from the origin to an edge, relative to the polygon's size.
 	leastMargin = 1e-9
 	// symmetryTolerance is the most by which a symmetric polygon's reversibility may exceed 1.
@@ -23,7 +25,8 @@ const (
 
 // Polygon returns the convex polygon with these vertices, in any order.
 // Repeated vertices and points along an edge are dropped. It is an error if a
-// vertex lies inside the others' hull, or if the origin does not.
+// vertex lies inside the others' hull by more than the rounding of their
+// decimals explains, or if the origin does not lie inside.
 func Polygon(vertices []r2.Vec) (Shape, error) {
 	size := 0.0
 	for _, v := range vertices {
@@ -47,8 +50,10 @@ func Polygon(vertices []r2.Vec) (Shape, error) {
 		}
 	}
 	p := newPolygon(hull, 0)
+	// Rounding moves a vertex, and the edge beside it, by up to half a diagonal each.
+	depth := math.Sqrt2 * lastPlace(vertices)
 	for _, v := range vertices {
-		if p.gauge(v) < 1-dentTolerance {
+		if f, gradient, _ := p.derivatives(v); 1-f > min(leastDent+depth*length(gradient), mostDent) {
 			return Shape{}, fmt.Errorf("the polygon is not convex: vertex %s lies inside the hull of the others; remove it or move it out", pair(v, ","))
 		}
 	}
@@ -56,6 +61,19 @@ func Polygon(vertices []r2.Vec) (Shape, error) {
 		body: p, spec: pointsSpec(hull, 1), reversedSpec: pointsSpec(hull, -1),
 		symmetric: p.reversibility() <= 1+symmetryTolerance,
 	}}, nil
+}
+
+// lastPlace returns the value of the last decimal place of the largest coordinate,
+// whether all were rounded to so many decimals or to so many significant digits.
+func lastPlace(vertices []r2.Vec) float64 {
+	digits, largest := 0, 0.0
+	for _, v := range vertices {
+		for _, x := range []float64{math.Abs(v.X), math.Abs(v.Y)} {
+			mantissa, _, _ := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e")
+			digits, largest = max(digits, len(strings.Replace(mantissa, ".", "", 1))), max(largest, x)
+		}
+	}
+	return math.Pow10(int(math.Ceil(math.Log10(largest))) - digits)
 }
 
 // convexHull is Andrew's monotone chain, followed by the removal of vertices

@@ -1,6 +1,7 @@
 package wulff
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -33,6 +34,7 @@ var refusals = map[string]string{
 	"polygon:points=1 0;0 1;-1 0":        "origin",
 	"polygon:points=1 0;0 1;x":           "two finite numbers",
 	"polygon:points=2 0;-2 2;-1 0;-2 -2": "not convex: vertex -1,0",
+	"polygon:points=2 0;-2 2;0 0;-2 -2":  "not convex: vertex 0,0",
 }
 
 func TestParseNamesTheBrokenBound(t *testing.T) {
@@ -64,6 +66,29 @@ func TestPolygonTakesVerticesInAnyOrder(t *testing.T) {
 	near(t, "F", s.F(r2.Vec{X: 2, Y: -3}), 3, 1e-15)
 	if _, err := Polygon([]r2.Vec{{X: math.NaN()}, {X: 1}, {Y: 1}}); err == nil {
 		t.Error("NaN was accepted")
+	}
+}
+
+func TestPolygonAllowsForRoundingButNotForDents(t *testing.T) {
+	for _, c := range []struct {
+		format       string
+		radius, dent float64
+	}{{"%.3f", 1, 0.004}, {"%.2f", 1, 0.04}, {"%.6f", 1, 4e-4}, {"%.3f", 0.2, 0.004}, {"%.0f", 500, 4}, {"%.4g", 1, 0.004}} {
+		spec := func(dent float64) string {
+			text := "polygon:points="
+			for k := range 360 {
+				v := r2.Scale(c.radius, heading(float64(k)+0.37))
+				if k == 100 {
+					v = r2.Scale(1-dent/c.radius, v)
+				}
+				text += fmt.Sprintf(c.format+" "+c.format+";", v.X+0.3*c.radius, v.Y)
+			}
+			return text
+		}
+		near(t, "reversibility", mustParse(t, spec(0)).Constants().Reversibility, 1.3/0.7, 0.02)
+		if _, err := Parse(spec(c.dent)); err == nil || !strings.Contains(err.Error(), "not convex") {
+			t.Errorf("%+v: got %v, want the dent refused", c, err)
+		}
 	}
 }
 

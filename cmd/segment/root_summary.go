@@ -47,7 +47,7 @@ func printSummary(w io.Writer, r *pipeline.Result, written []string) error {
 		fmt.Fprintf(w, "areas: least %s, median %s, greatest %s\n", describeArea(areas[0], c), describeArea(median, c), describeArea(areas[len(areas)-1], c))
 	}
 	if len(r.Centers) > 0 {
-		line := "centres under " + opt.Shape.String()
+		line := "centres under " + briefly(*opt.Shape)
 		if opt.Metric == pipeline.OnImage {
 			line += " and the picture's metric"
 		}
