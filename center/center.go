@@ -54,6 +54,9 @@ type Options struct {
 	// Within, if set, confines centres on a grid to where it returns true. It
 	// may be called from two goroutines at once.
 	Within func(r2.Vec) bool
+	// Progress, if set, is told each further share of the search that is done, until
+	// they sum to 1. It too may be called from two goroutines at once.
+	Progress func(share float64)
 }
 
 // Result is one centre, and how it was found.
@@ -103,7 +106,7 @@ func Find(ctx context.Context, g Geometry, samples []Sample, p float64, d Direct
 	if err != nil {
 		return Result{}, err
 	}
-	s, err := newSide(ctx, g, c, d, opt)
+	s, err := newSide(ctx, g, c, d, opt, 1)
 	if err != nil {
 		return Result{}, err
 	}
@@ -130,7 +133,7 @@ func findAll(ctx context.Context, g Geometry, samples []Sample, powers []float64
 	results := make([]Result, 2*len(powers))
 	var errs [2]error
 	parallel.Each(len(sides), func(d int) {
-		sides[d], errs[d] = newSide(ctx, g, c, Direction(d), opt)
+		sides[d], errs[d] = newSide(ctx, g, c, Direction(d), opt, len(sides)*len(powers))
 		for k := 0; k < len(powers) && errs[d] == nil; k++ {
 			results[2*k+d], errs[d] = sides[d].find(ctx, powers[k])
 		}

@@ -2,6 +2,9 @@ package center
 
 import (
 	"fmt"
+	"math"
+	"slices"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -32,6 +35,60 @@ func TestMergingSamplesSavesPassesAndKeepsTheAnswer(t *testing.T) {
 		}
 		if want := e.evaluate(region[0]); got.Spread > want.spread*(1+1e-12) || distance(got.At, want.at) > 1e-4 || got.Passes > 50 {
 			t.Errorf("p=%g: %v after %d passes, want %v", p, got.At, got.Passes, want.at)
+		}
+	}
+}
+
+// MaxIterations makes every step a pass, which serves as the slow, obvious version.
+func TestPaperGlidesAlongItsOwnPath(t *testing.T) {
+	g, samples := flat(t, "randers:drift=0.3,angle=30"), scatter(3, leastGlided)
+	heavy := append(slices.Clone(samples), Sample{r2.Vec{X: 120, Y: 90}, 3 * leastGlided})
+	if got := mustFind(t, g, heavy, 1, Forward, Options{Solver: Paper}); got.At != heavy[leastGlided].At || got.Stop != AtSample {
+		t.Errorf("the median is at %v (%v), not on the heavy sample", got.At, got.Stop)
+	}
+	for _, p := range []float64{1, 2, 4} {
+		got := mustFind(t, g, samples, p, Forward, Options{Solver: Paper})
+		want := mustFind(t, g, samples, p, Forward, Options{Solver: Paper, MaxIterations: maxPath})
+		if !got.Converged || distance(got.At, want.At) > 1e-6 || 4*got.Passes > want.Passes || math.Abs(float64(got.Iterations)/float64(want.Iterations)-1) > 0.2 {
+			t.Errorf("p=%g: %v after %d steps and %d passes, want %v after %d and %d", p, got.At, got.Iterations, got.Passes, want.At, want.Iterations, want.Passes)
+		}
+		for k, s := range got.Path[1:] {
+			if s.Energy > got.Path[k].Energy || !slices.ContainsFunc(want.Path, func(w Step) bool { return distance(w.At, s.At) < 0.05 }) {
+				t.Errorf("p=%g: step %d, %+v, rises or leaves the path", p, k, s)
+			}
+		}
+	}
+}
+
+func TestAFigureOfManySamplesIsCloseToTheTruth(t *testing.T) {
+	g, samples := flat(t, "randers:drift=0.5,angle=30"), scatter(4, 50_000)
+	l, err := Explore(t.Context(), g, samples, []float64{2}, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	curve := l.Curves[Forward]
+	for p, got := range map[float64]r2.Vec{1: curve[0], l.LastPower: curve[len(curve)-1]} {
+		if want := mustFind(t, g, samples, p, Forward, Options{}).At; distance(got, want) > 1e-3*l.View.Size().X {
+			t.Errorf("p=%g: the curve is at %v, want %v", p, got, want)
+		}
+	}
+	want := (&energy{cloud: newCloud(samples), shape: g.Shape, p: 2}).evaluate(l.View.Min).spread / l.Results[Forward].Spread
+	if got := float64(l.Spreads[Forward].At(0, 0)); math.Abs(got/want-1) > 1e-3 {
+		t.Errorf("the spread in the corner is %g, want %g", got, want)
+	}
+}
+
+func TestProgressSumsToOne(t *testing.T) {
+	for solver, leastCalls := range map[Solver]int{Newton: 4, Paper: 40, Flow: 40} {
+		var lock sync.Mutex
+		sum, calls := 0.0, 0
+		_, err := FindAll(t.Context(), flat(t, "randers:drift=0.3"), scatter(5, 50), []float64{1, 2}, Options{Solver: solver, Progress: func(share float64) {
+			lock.Lock()
+			defer lock.Unlock()
+			sum, calls = sum+share, calls+1
+		}})
+		if err != nil || math.Abs(sum-1) > 1e-9 || calls < leastCalls {
+			t.Errorf("%v: %d shares sum to %g, %v", solver, calls, sum, err)
 		}
 	}
 }

@@ -26,6 +26,8 @@ const (
 	// Differences of the cost span one pixel for every pixelsPerSpan of the grid's
 	// shorter side, up to maxSpan, to rise above the rounding of float32.
 	pixelsPerSpan, maxSpan = 64, 8
+	// sharpBend is a relative second difference over one pixel that is surely not rounding.
+	sharpBend = 1e-4
 )
 
 // Curvature estimates bounds on the curvatures over the whole grid, away from
@@ -41,7 +43,8 @@ func (g Geometry) Curvature() (Curvature, error) {
 	if err := checkGrid(g.Cost); err != nil {
 		return Curvature{}, err
 	}
-	return estimateCurvature(g.Shape, g.Cost, func(int, int) bool { return true }), nil
+	c, _ := estimateCurvature(g.Shape, g.Cost, func(int, int) bool { return true })
+	return c, nil
 }
 
 // spray tabulates the coefficients.
@@ -144,31 +147,42 @@ func (s *spray) widen(c *Curvature, cost float64, ds r2.Vec, hessian wulff.Tenso
 	}
 }
 
-// estimateCurvature covers the pixels that count, as closely as differences can.
-func estimateCurvature(shape wulff.Shape, cost *raster.Grid, counts func(x, y int) bool) Curvature {
+// estimateCurvature covers the pixels that count, as closely as differences can,
+// and reports whether there were any.
+func estimateCurvature(shape wulff.Shape, cost *raster.Grid, counts func(x, y int) bool) (c Curvature, measured bool) {
 	s := newSpray(shape)
-	c := Curvature{FlagMin: math.Inf(1), FlagMax: math.Inf(-1)}
+	c = Curvature{FlagMin: math.Inf(1), FlagMax: math.Inf(-1)}
+	measure := func(x, y, span int) {
+		if min(x, y, cost.W-1-x, cost.H-1-y) < span || !counts(x, y) {
+			return
+		}
+		here, h := float64(cost.At(x, y)), float64(span)
+		at := func(i, j int) float64 { return math.Log(float64(cost.At(x+i*span, y+j*span)) / here) }
+		east, west, south, north := at(1, 0), at(-1, 0), at(0, 1), at(0, -1)
+		hessian := wulff.Tensor{
+			XX: (east + west) / (h * h), YY: (south + north) / (h * h),
+			XY: (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / (4 * h * h),
+		}
+		if math.Abs(hessian.XX+hessian.XY+hessian.YY) < math.Inf(1) {
+			s.widen(&c, here, r2.Vec{X: (east - west) / (2 * h), Y: (south - north) / (2 * h)}, hessian)
+		}
+	}
 	span := min(max(min(cost.W, cost.H)/pixelsPerSpan, 1), maxSpan)
-	stride, h := (span+1)/2, float64(span)
-	for y := span; y < cost.H-span; y += stride {
-		for x := span; x < cost.W-span; x += stride {
-			if !counts(x, y) {
-				continue
+	stride := (span + 1) / 2
+	for y := 1; y < cost.H-1; y++ {
+		for x := 1; x < cost.W-1; x++ {
+			if x%stride == 0 && y%stride == 0 {
+				measure(x, y, span)
 			}
-			here := float64(cost.At(x, y))
-			at := func(i, j int) float64 { return math.Log(float64(cost.At(x+i*span, y+j*span)) / here) }
-			east, west, south, north := at(1, 0), at(-1, 0), at(0, 1), at(0, -1)
-			hessian := wulff.Tensor{
-				XX: (east + west) / (h * h), YY: (south + north) / (h * h),
-				XY: (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / (4 * h * h),
-			}
-			if math.Abs(hessian.XX+hessian.XY+hessian.YY) < math.Inf(1) {
-				s.widen(&c, here, r2.Vec{X: (east - west) / (2 * h), Y: (south - north) / (2 * h)}, hessian)
+			// Wide differences would blur a fine feature, or step over it.
+			around := cost.At(x-1, y) + cost.At(x+1, y) + cost.At(x, y-1) + cost.At(x, y+1)
+			if span > 1 && math.Abs(float64(around/cost.At(x, y))-4) > sharpBend {
+				measure(x, y, 1)
 			}
 		}
 	}
-	if c.FlagMin > c.FlagMax || c == (Curvature{}) { // the second test also catches -0
-		return Curvature{}
+	if measured = c.FlagMin <= c.FlagMax; !measured || c == (Curvature{}) { // the second test also catches -0
+		return Curvature{}, measured
 	}
-	return c
+	return c, true
 }

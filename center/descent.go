@@ -6,7 +6,8 @@ package center
 // Paper is Proposition 5.3: x moves by grad(-E) / C_H. The paper takes C_H over
 // a whole ball. Here it is taken over the points no worse than the start, where
 // the iterates stay, which is just as valid and far smaller. If that bound has
-// fallen fourfold, the algorithm is started anew from where it is.
+// fallen fourfold, the algorithm is started anew from where it is. Its steps are
+// so short that, over many samples, a pass serves for a run of them: see glide.
 //
 // Flow integrates x' = grad(-E) (Proposition 3.7), and x' = -grad E for the
 // median (Proposition 4.6), by linearly implicit Euler steps whose length keeps
@@ -30,6 +31,9 @@ const (
 	restSteps = 100
 	// maxHalvings is how often a step that raises the energy is halved.
 	maxHalvings = 60
+	// From leastGlided samples on, Paper makes a pass whenever it has moved by
+	// glideReach / max(p, 2) of the spread, or by mostGlided steps, or the slope has fallen by glideGain.
+	leastGlided, glideReach, mostGlided, glideGain = 20_000, 0.05, 1 << 16, 32
 )
 
 // stepper proposes the move from a point that is not a minimiser.
@@ -51,6 +55,8 @@ func (e *energy) follow(ctx context.Context, start evaluation, limit int, propos
 		case t.steps >= limit:
 			return t.end(s, OutOfSteps), halved, nil
 		}
+		// The slope falls about geometrically.
+		e.progress(max(math.Log(e.steepness(s)/e.steepness(start))/math.Log(arrivedSlope/e.steepness(start)), float64(t.steps)/float64(limit)))
 		move := propose(s)
 		// Below p = 2 a descent can run into a sample: it halts there or is led past.
 		touching := s.gap <= flowError*e.extent()
@@ -103,27 +109,35 @@ func (e *energy) whyStuck(s evaluation) Stop {
 
 // paper takes the constants of Lemma 5.1 from g. A point no worse than start is
 // within its spread of one sample, and so within TightRadius more of all.
-func (e *energy) paper(ctx context.Context, start evaluation, limit int, g Guarantee) (*trajectory, error) {
+func (e *energy) paper(ctx context.Context, start evaluation, limit int, g Guarantee, glides bool) (*trajectory, error) {
 	// H(r) = p r^(p-2) stiffness, and the mean of r^(p-2) is at most M^(p-2) if p >= 2.
 	stiffness := g.Curvature.stiffness(e.p, start.spread*e.scale+g.TightRadius, g.D)
-	anchor := start.spread
+	anchor, glided := start.spread, 0
 	t, halved, err := e.follow(ctx, start, limit, func(s evaluation) r2.Vec {
 		cost := e.costAt(s.at)
-		move := r2.Scale(s.spread/(stiffness*cost*cost), e.shape.Gradient(opposite(s.slope)))
-		if e.p < 2 {
-			if s.under > 0 {
-				return e.leave(s)
+		rate := s.spread / (stiffness * cost * cost)
+		switch {
+		case e.p >= 2:
+			if power(anchor/s.spread, e.p-2) > restartGain {
+				anchor = s.spread
 			}
-			return r2.Scale(1/e.meanPower(s, e.p-2), move)
+			rate *= power(s.spread/anchor, e.p-2)
+		case s.under > 0:
+			return e.leave(s)
+		default:
+			rate /= e.meanPower(s, e.p-2)
 		}
-		if power(anchor/s.spread, e.p-2) > restartGain {
-			anchor = s.spread
+		if !glides {
+			return r2.Scale(rate, e.shape.Gradient(opposite(s.slope)))
 		}
-		return r2.Scale(power(s.spread/anchor, e.p-2), move)
+		move, steps := e.glide(s, rate)
+		glided += steps - 1
+		return move
 	})
 	if err != nil {
 		return nil, err
 	}
+	t.steps += glided
 	t.bound = e.p * stiffness * math.Pow(start.spread*e.scale, e.p-2)
 	switch {
 	case e.p < 2:
@@ -133,6 +147,17 @@ func (e *energy) paper(ctx context.Context, start evaluation, limit int, g Guara
 		t.note = "the estimated Hessian bound did not hold everywhere; steps that raised the energy were halved"
 	}
 	return t, nil
+}
+
+// glide takes the paper's steps from s with no pass, on the slope that the Hessian predicts.
+func (e *energy) glide(s evaluation, rate float64) (move r2.Vec, steps int) {
+	hessian, reach := plusSquare(s.curve, -1/s.spread, s.slope), glideReach/max(e.p, 2)*s.spread
+	enough := max(e.steepness(s)/glideGain, arrivedSlope/2)
+	for slope := s.slope; steps < mostGlided && e.shape.F(move) < reach && e.shape.Dual(opposite(slope)) > enough; steps++ {
+		move = step(move, rate, e.shape.Gradient(opposite(slope)))
+		slope = r2.Add(s.slope, apply(hessian, move))
+	}
+	return move, steps
 }
 
 // meanPower returns the weighted mean of (rho/M)^exponent at a point off the samples.

@@ -27,6 +27,8 @@ type energy struct {
 	// conformal is nil in the flat geometry.
 	conformal conformal
 	visits    int // of samples, by a solver
+	// progress is told what share of a descent is done.
+	progress func(done float64)
 }
 
 // conformal scales the flat distance: rho(x, sample k) = factor(k) * F(z_k - x).

@@ -2,6 +2,8 @@ package center
 
 import (
 	"math"
+	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -134,5 +136,52 @@ func TestEtaOfARing(t *testing.T) {
 	}
 	if got := mustFind(t, Geometry{}, samples, 1, Forward, Options{}).Guarantee; math.Abs(got.Eta/want-1) > 1e-6 || math.Abs(got.Radius-20) > 1e-9 {
 		t.Errorf("%+v, want eta %g", got, want)
+	}
+}
+
+// Geodesics of the half-plane are the verticals, and the circles about points of its rim.
+func TestSamplesAlongOneGeodesicGetNoGuarantee(t *testing.T) {
+	g := withCost(Geometry{}, 140, 120, func(_, y float64) float64 { return 60 / (y + 30) })
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{2, 2, 2, 2, 3, 4, 10, 40, 300} {
+		radius, first, sweep := 70+30*rng.Float64(), 1+0.3*rng.Float64(), 0.2+0.6*rng.Float64()
+		var arc, vertical []r2.Vec
+		for k := range n {
+			along := float64(k) / float64(n-1)
+			sin, cos := math.Sincos(first + sweep*along)
+			arc, vertical = append(arc, r2.Vec{X: 70 + radius*cos, Y: radius*sin - 30}), append(vertical, r2.Vec{X: radius, Y: 20 + 80*sweep*along})
+		}
+		for _, points := range [][]r2.Vec{arc, vertical} {
+			if got := mustFind(t, g, Evenly(points), 1, Forward, Options{}).Guarantee; got.Unique || (got.Eta > 0 && !strings.Contains(got.Reason, "one geodesic")) {
+				t.Errorf("%d samples from %v: %+v", n, points[0], got)
+			}
+		}
+	}
+	if got := mustFind(t, g, points(50, 40, 90, 45, 70, 75), 1, Forward, Options{}).Guarantee; !got.Unique {
+		t.Errorf("a triangle: %+v", got)
+	}
+}
+
+func TestDoubtfulConditionsGiveNoGuarantee(t *testing.T) {
+	const h = 0.02
+	middle := r2.Vec{X: 50, Y: 45}
+	even := func(_, _ float64) float64 { return 1 }
+	sphere := withCost(Geometry{}, 100, 90, func(x, y float64) float64 { return 2 * h / (1 + h*h*r2.Norm2(r2.Sub(r2.Vec{X: x, Y: y}, middle))) })
+	pillar, bump := withCost(Geometry{}, 100, 90, even), withCost(Geometry{}, 200, 200, even)
+	pillar.Cost.Pix[45*100+51], bump.Cost.Pix[46*200+51] = 100, 1.4 // the bump is between the wide differences
+	for reason, c := range map[string]struct {
+		Geometry
+		samples []Sample
+		within  func(r2.Vec) bool
+	}{
+		"within the estimates' error": {sphere, ring(6, middle, math.Tan(0.98*math.Pi/16)/h), nil}, // pi/8 is allowed
+		"confined":                    {withCost(Geometry{}, 100, 90, even), ring(6, middle, 20), func(p r2.Vec) bool { return distance(p, middle) > 10 }},
+		"too few pixels":              {withCost(Geometry{}, 40, 2, even), points(3, 0, 30, 1), nil},
+		"allows":                      {bump, points(41, 46, 61, 46), nil},
+		"jumps":                       {pillar, points(41, 45, 61, 45), nil},
+	} {
+		if got := mustFind(t, c.Geometry, c.samples, 2, Forward, Options{Within: c.within}).Guarantee; got.Unique || !strings.Contains(got.Reason, reason) {
+			t.Errorf("want %q: %+v", reason, got)
+		}
 	}
 }

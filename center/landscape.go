@@ -15,8 +15,8 @@ import (
 const (
 	// levelNodes is the number of values of the spread along the longer side of the view.
 	levelNodes = 141
-	// thinCells is the side of the lattice on which many samples are merged for drawing.
-	thinCells = 40
+	// Many samples are merged for drawing, on a lattice of so many cells a side.
+	levelCells, curveCells = 24, 64
 	// viewMargin is the room about the samples and centres, relative to their extent.
 	viewMargin = 0.12
 	// A curve runs from p = 1 to lastPower, or the greatest power asked for, in so
@@ -36,7 +36,8 @@ type Landscape struct {
 	// is, if that is zero). They are +Inf where no centre may lie, and are
 	// approximate for many samples.
 	Spreads [2]*raster.Grid
-	// Curves are the tracks of the centres as p grows from 1 to LastPower.
+	// Curves are the tracks of the centres as p grows from 1 to LastPower. For many
+	// samples they are approximate between the powers asked for.
 	Curves    [2][]r2.Vec
 	LastPower float64
 }
@@ -78,13 +79,17 @@ func (s *side) trace(ctx context.Context, asked []float64, last float64, known [
 		powers = append(powers, math.Pow(last, math.Pow(float64(k)/float64(steps), 1.5)))
 	}
 	slices.Sort(powers)
+	rough := *s
+	if s.model == nil {
+		rough.cloud, _ = s.thinned(curveCells)
+	}
 	var curve []r2.Vec
 	for _, p := range slices.Compact(powers) {
 		if k := slices.Index(asked, p); k >= 0 {
 			curve = append(curve, known[2*k].At)
 			continue
 		}
-		t, err := s.solve(ctx, s.energy(p), Newton)
+		t, err := rough.solve(ctx, rough.energy(p), Newton)
 		if err != nil {
 			return nil, err
 		}
@@ -113,7 +118,7 @@ func (l *Landscape) frame(c *cloud, cost *raster.Grid) {
 
 func (s *side) spreads(p float64, view r2.Box, least float64) *raster.Grid {
 	e := s.energy(p)
-	thin, original := s.thinned()
+	thin, original := s.thinned(levelCells)
 	e.cloud = thin
 	if s.model != nil {
 		rough := *s.model
@@ -129,31 +134,39 @@ func (s *side) spreads(p float64, view r2.Box, least float64) *raster.Grid {
 	size := view.Size()
 	count := func(length float64) int { return max(2, int(levelNodes*length/max(size.X, size.Y))) }
 	w, h := count(size.X), count(size.Y)
+	rho := make([]float64, len(thin.points))
 	return raster.GridOf(w, h, func(i, j int) float64 {
-		x := r2.Add(view.Min, r2.Vec{X: size.X * float64(i) / float64(w-1), Y: size.Y * float64(j) / float64(h-1)})
-		return e.evaluate(s.inward(x)).spread * s.scale / least
+		x := s.inward(r2.Add(view.Min, r2.Vec{X: size.X * float64(i) / float64(w-1), Y: size.Y * float64(j) / float64(h-1)}))
+		if e.conformal != nil && !e.conformal.moveTo(x) {
+			return math.Inf(1)
+		}
+		longest, sum := math.SmallestNonzeroFloat64, 0.0
+		e.eachDistance(x, func(k int, r float64) { rho[k], longest = r, max(longest, r) })
+		for k, r := range rho {
+			sum += thin.weights[k] * power(r/longest, p)
+		}
+		return longest * power(sum, 1/p) * s.scale / least
 	})
 }
 
-// thinned lets the first sample in each cell of a lattice stand for all in it,
-// if there are many. It also returns the indices of those that it kept.
-func (c *cloud) thinned() (*cloud, []int) {
+// thinned lets the mean of the samples in each cell of a lattice stand for them, if
+// there are more samples than cells. It also returns the index of a sample of each.
+func (c *cloud) thinned(cells int) (*cloud, []int) {
 	thin := *c
 	thin.points, thin.weights = nil, nil
 	var original []int
-	slots := map[[2]int]int{}
+	slots := make([]int, (cells+1)*(cells+1)) // counted from 1
+	density := float64(cells) / max(c.extent(), resolution)
 	for k, p := range c.points {
-		cell := [2]int{k}
-		if len(c.points) > thinCells*thinCells/4 {
-			offset := r2.Scale(thinCells/max(c.extent(), resolution), r2.Sub(p, c.bounds.Min))
-			cell = [2]int{int(offset.X), int(offset.Y)}
+		cell := k
+		if len(c.points) > len(slots) {
+			cell = int(density*(p.Y-c.bounds.Min.Y))*(cells+1) + int(density*(p.X-c.bounds.Min.X))
 		}
-		slot, ok := slots[cell]
-		if !ok {
-			slot, slots[cell] = len(original), len(original)
+		if slots[cell] == 0 {
 			original, thin.points, thin.weights = append(original, k), append(thin.points, p), append(thin.weights, 0)
+			slots[cell] = len(original)
 		}
-		thin.weights[slot] += c.weights[k]
+		thin.absorb(slots[cell]-1, p, c.weights[k])
 	}
 	return &thin, original
 }

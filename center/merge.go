@@ -78,8 +78,7 @@ func (e *energy) merged(corners []r2.Vec) *cloud {
 	for k, z := range e.points {
 		class, ok := e.classOf(z, corners)
 		if slot, seen := slots[class]; ok && seen {
-			fewer.weights[slot] += e.weights[k]
-			fewer.points[slot] = step(fewer.points[slot], e.weights[k]/fewer.weights[slot], r2.Sub(z, fewer.points[slot]))
+			fewer.absorb(slot, z, e.weights[k])
 			continue
 		}
 		if ok {
@@ -88,4 +87,10 @@ func (e *energy) merged(corners []r2.Vec) *cloud {
 		fewer.points, fewer.weights = append(fewer.points, z), append(fewer.weights, e.weights[k])
 	}
 	return &fewer
+}
+
+// absorb merges a further sample into the k-th.
+func (c *cloud) absorb(k int, z r2.Vec, weight float64) {
+	c.weights[k] += weight
+	c.points[k] = step(c.points[k], weight/c.weights[k], r2.Sub(z, c.points[k]))
 }

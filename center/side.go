@@ -28,7 +28,8 @@ type side struct {
 	options   Options
 	model     *landmarkModel // nil in the flat geometry
 	ball      Guarantee
-	walled    bool // the ball holds a wall
+	// share is each centre's part of the work, for Options.Progress.
+	share float64
 }
 
 func (d Direction) orient(shape wulff.Shape) wulff.Shape {
@@ -38,8 +39,8 @@ func (d Direction) orient(shape wulff.Shape) wulff.Shape {
 	return shape
 }
 
-func newSide(ctx context.Context, g Geometry, c *cloud, d Direction, opt Options) (*side, error) {
-	s := &side{cloud: c, direction: d, shape: d.orient(g.Shape), options: opt}
+func newSide(ctx context.Context, g Geometry, c *cloud, d Direction, opt Options, centres int) (*side, error) {
+	s := &side{cloud: c, direction: d, shape: d.orient(g.Shape), options: opt, share: 1 / float64(centres)}
 	if g.Cost == nil {
 		radius := 0.0
 		s.energy(1).eachDistance(c.mean, func(_ int, rho float64) { radius = max(radius, rho) })
@@ -50,7 +51,7 @@ func newSide(ctx context.Context, g Geometry, c *cloud, d Direction, opt Options
 	if s.model, err = newLandmarkModel(ctx, c, fastmarch.Metric{Shape: s.shape, Cost: g.Cost}, opt.Within); err != nil {
 		return nil, err
 	}
-	s.ball, s.walled, err = s.model.ball(ctx)
+	s.ball, err = s.model.ball(ctx)
 	return s, err
 }
 
@@ -69,15 +70,23 @@ func (s *side) find(ctx context.Context, p float64) (Result, error) {
 		r.Note = "the " + r.Solver.String() + " solver needs a smooth, strictly convex shape, and this one has straight edges; newton ran in its place"
 		r.Solver = Newton
 	}
+	reported := 0.0
+	e.progress = func(done float64) {
+		if done = min(done, 1); done > reported && s.options.Progress != nil {
+			s.options.Progress((done - reported) * s.share)
+			reported = done
+		}
+	}
 	t, err := s.solve(ctx, e, r.Solver)
 	if err != nil {
 		return Result{}, err
 	}
+	e.progress(1)
 	s.report(&r, t)
 	if s.model != nil {
 		r.Solves, s.model.solves, s.model.anchor = s.model.solves, 0, nil
 	}
-	r.Passes, r.Guarantee = (e.visits+len(s.points)-1)/len(s.points), s.ball.judge(e, s.walled)
+	r.Passes, r.Guarantee = (e.visits+len(s.points)-1)/len(s.points), s.ball.judge(e, t)
 	return r, nil
 }
 
@@ -117,7 +126,7 @@ func (s *side) solveOnGrid(ctx context.Context, e *energy, solver Solver, limit 
 func (s *side) descend(ctx context.Context, e *energy, solver Solver, from r2.Vec) (*trajectory, error) {
 	limit := cmp.Or(s.options.MaxIterations, max(descentVisits/(len(s.points)+stepOverhead), newtonLimit))
 	if solver == Paper {
-		return e.paper(ctx, e.evaluate(from), limit, s.ball)
+		return e.paper(ctx, e.evaluate(from), limit, s.ball, s.model == nil && len(s.points) >= leastGlided && s.options.MaxIterations == 0)
 	}
 	return e.flow(ctx, e.evaluate(from), cmp.Or(s.options.MaxIterations, min(limit, flowLimit)))
 }

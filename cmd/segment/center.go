@@ -5,8 +5,11 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 
+	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/finsler/finsler/center"
 	"github.com/finsler/finsler/imagefile"
@@ -103,10 +106,8 @@ func (c *centerCommand) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 	c.watch.lap("read")
-	for k := range c.sets {
-		if err := c.find(cmd.Context(), &c.sets[k], k == 0 && c.figure.path != ""); err != nil {
-			return cmp.Or(cmd.Context().Err(), fmt.Errorf("%s: %w", c.describeInputs(args[0]), err))
-		}
+	if err := c.findWithProgress(cmd); err != nil {
+		return cmp.Or(cmd.Context().Err(), fmt.Errorf("%s: %w", c.describeInputs(args[0]), err))
 	}
 	c.watch.lap("centres")
 	printNotes(cmd, c.notes()...)
@@ -127,6 +128,22 @@ func (c *centerCommand) describeInputs(path string) string {
 		return path + " on " + metric
 	}
 	return path
+}
+
+func (c *centerCommand) findWithProgress(cmd *cobra.Command) error {
+	const ticks = 1 << 20 // for each set
+	bar := progressbar.NewOptions64(ticks*int64(len(c.sets)),
+		progressbar.OptionSetWriter(cmd.ErrOrStderr()), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))),
+		progressbar.OptionSetRenderBlankState(true), progressbar.OptionSetPredictTime(true))
+	// A bar that cannot be drawn is no reason to stop the work.
+	defer func() { _ = bar.Clear() }()
+	c.options.Progress = func(share float64) { _ = bar.Add(int(share * ticks)) }
+	for k := range c.sets {
+		if err := c.find(cmd.Context(), &c.sets[k], k == 0 && c.figure.path != ""); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // find fills in the set's results and, if it is to be drawn, the landscape.
