@@ -16,6 +16,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -175,7 +176,13 @@ func check(m Metric, sources []Source, targets []Target, opt Options) error {
 			return fmt.Errorf("the heading %g,%g is not finite", v.X, v.Y)
 		}
 	}
-	return m.Check(plain, fastmarch.Options{Targets: slices.Concat(opt.Via, points), MaxDistance: opt.MaxDistance})
+	if err := m.Check(plain, fastmarch.Options{Targets: points, MaxDistance: opt.MaxDistance}); err != nil || len(opt.Via) == 0 {
+		return err
+	}
+	if err := m.Check(plain, fastmarch.Options{Targets: opt.Via}); err != nil {
+		return errors.New(strings.Replace(err.Error(), "target", "waypoint", 1))
+	}
+	return nil
 }
 
 // direction is a heading of the march, with what the metric needs of it.

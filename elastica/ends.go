@@ -124,9 +124,7 @@ func (m *march) seed(starts []*route) {
 		m.eachLink(start.end, 1, func(id int32, cost float64) {
 			if u := float32(start.distance + cost); u < m.nodes[id].u {
 				m.improve(id, u, seeded)
-				if m.seeds[id] = k; m.labels != nil {
-					m.labels[id] = int32(start.source)
-				}
+				m.seeds[id] = k
 			}
 		})
 	}

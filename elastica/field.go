@@ -11,7 +11,8 @@ import (
 )
 
 // Field is the distance to each pixel, at whichever heading is cheapest. It is
-// the march's own, so it is within a few percent of a refined path's.
+// the march's own: a few percent above a refined path's on a smooth cost, and tens
+// of percent in a valley only a pixel or two wide.
 type Field struct {
 	w, h    int
 	base    float64
@@ -38,7 +39,7 @@ func Distances(ctx context.Context, m Metric, sources []Source, opt Options) (*F
 	run := s.newMarch(nil)
 	f := &Field{w: s.w, h: s.h, base: s.base, above: slices.Repeat([]float32{float32(inf)}, s.w*s.h)}
 	if len(sources) > 1 {
-		run.labels, f.sources = make([]int32, cap(run.nodes)), make([]int32, len(f.above))
+		f.sources = make([]int32, len(f.above))
 	}
 	run.seed(starts)
 	if err := run.run(ctx); err != nil {
@@ -49,12 +50,35 @@ func Distances(ctx context.Context, m Metric, sources []Source, opt Options) (*F
 		for id, i := first, p.Y*s.w+p.X; id < first+s.Headings; id++ {
 			if u := run.nodes[id].u; run.states[id]&settled != 0 && u < f.above[i] {
 				if f.above[i] = u; f.sources != nil {
-					f.sources[i] = run.labels[id]
+					f.sources[i] = int32(starts[run.startOf(int32(id))].source)
 				}
 			}
 		}
 	}
 	return f, nil
+}
+
+// startOf returns the start that a reached node comes from. It spoils the march: to
+// save memory, it notes the answer in place of each node's cost, as a negative number.
+func (m *march) startOf(id int32) int {
+	if noted := m.nodes[id].cost; noted < 0 {
+		return int(-noted) - 1
+	}
+	place, start := m.states[id]&placeBits, 0
+	if place == seeded {
+		start = m.seeds[id]
+	} else {
+		pixel, heading := m.split(id)
+		behind := func(e *step) int32 { return m.first[pixel-e.offset] + int32(e.from) }
+		a := m.into[heading][place-1]
+		parent := behind(a)
+		if b := a.beside[1]; m.states[id]&mixed != 0 && m.nodes[behind(b)].u > m.nodes[parent].u {
+			parent = behind(b) // the later to settle
+		}
+		start = m.startOf(parent)
+	}
+	m.nodes[id].cost = -float32(start + 1)
+	return start
 }
 
 // Pixel returns the distance at pixel (x,y), or +Inf if it was not reached.

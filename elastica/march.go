@@ -49,8 +49,6 @@ type march struct {
 	*lattice
 	queue radixheap.Queue
 	seeds map[int32]int // the start that each seeded node is linked to
-	// labels has each node's source, if that is asked for.
-	labels []int32
 	// links lead to the targets, and arrivals holds the best way to each so far.
 	links    map[int32][]link
 	arrivals []arrival
@@ -130,9 +128,7 @@ func (m *march) relax(id int32) {
 			}
 		}
 		if to := m.first[ahead] + int32(e.to); float32(best) < m.nodes[to].u {
-			if m.improve(to, float32(best), by); m.labels != nil {
-				m.labels[to] = m.labels[id]
-			}
+			m.improve(to, float32(best), by)
 		}
 	}
 }
