@@ -84,7 +84,7 @@ keeps to its line where another crosses it. If it strays, add --via.`,
 	flags.BoolVar(&c.double, "float64", false, "save --field as float64, not float32")
 	flags.Var(fileFlag(&c.nearest, ".npy"), "nearest", "save each pixel's source as a NumPy array, from 0; unreached is -1")
 	flags.Var(fileFlag(&c.json), "json", "write the paths as JSON; - is standard output")
-	flags.Var(fileFlag(&c.csv), "csv", "write each path's length, tortuosity and width as a table")
+	flags.Var(fileFlag(&c.csv), "csv", "write each path's points, length, tortuosity and width as a table")
 	flags.Var(fileFlag(&c.geojson), "geojson", "write the paths as lines for QuPath and GIS tools")
 	flags.Var(fileFlag(&c.roi, ".zip", ".roi"), "roi", "write the paths as ImageJ ROIs: RoiSet.zip, or a single FILE.roi")
 	c.figure = addFigureFlags(cmd, "the distances and paths")
@@ -223,7 +223,11 @@ func (c *distanceCommand) solve(cmd *cobra.Command) (*pipeline.Distances, error)
 	}
 	printNotes(cmd, found.Notes...)
 	if k := slices.IndexFunc(found.Paths, func(p pipeline.Path) bool { return len(p.Points) == 0 }); k >= 0 {
-		printNotes(cmd, "no path reaches "+syntax.FormatStroke(found.Paths[k].Target)+": walls or --max-distance cut it off")
+		cause := "walls or --max-distance cut it off"
+		if *found.Request.Stiffness > 0 {
+			cause += ", or a heading or waypoint leaves no room to turn"
+		}
+		printNotes(cmd, "no path reaches "+syntax.FormatStroke(found.Paths[k].Target)+": "+cause)
 	}
 	return found, nil
 }
