@@ -104,3 +104,49 @@ func (s Set) eachRun(visit func(y, from, to int)) {
 		}
 	}
 }
+
+// Labelled returns the pixels that have a label.
+func Labelled(mask *raster.Labels) Set {
+	s := New(mask.W, mask.H)
+	for i, label := range mask.Pix {
+		s.In[i] = label != 0
+	}
+	return s
+}
+
+// Labels returns the set with the label 1.
+func (s Set) Labels() *raster.Labels {
+	mask := raster.NewLabels(s.W, s.H)
+	for i, in := range s.In {
+		if in {
+			mask.Pix[i] = 1
+		}
+	}
+	return mask
+}
+
+// Put puts the pixels of r in the set, or takes them out.
+func (s Set) Put(r image.Rectangle, in bool) {
+	r = r.Intersect(image.Rect(0, 0, s.W, s.H))
+	if r.Empty() {
+		return
+	}
+	first := s.In[r.Min.Y*s.W:][r.Min.X:r.Max.X]
+	for x := range first {
+		first[x] = in
+	}
+	for y := r.Min.Y + 1; y < r.Max.Y; y++ {
+		copy(s.In[y*s.W+r.Min.X:], first)
+	}
+}
+
+// Touching returns the parts of s that hold a pixel of other.
+func (s Set) Touching(other Set) Set {
+	kept := New(s.W, s.H)
+	for _, part := range s.Parts() {
+		if part.Any(func(i int) bool { return other.In[i] }) {
+			part.Set(kept, true)
+		}
+	}
+	return kept
+}
