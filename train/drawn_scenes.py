@@ -86,7 +86,8 @@ def drawn_scene(rng: np.random.Generator) -> tuple[Floats, Bytes]:
     blob(rng, truth, centre, radius)
     if soft:
         shade = cv2.GaussianBlur(truth, (0, 0), blur) + 18 * noise(rng, h, w, radius / 6)
-        truth = np.where(cv2.dilate(truth, np.ones((int(blur) * 2 + 1,) * 2)) & (shade > 128), 255, 0).astype(np.uint8)
+        near = cv2.dilate(truth, np.ones((int(blur) * 2 + 1,) * 2)) > 0
+        truth = np.where(near & (shade > 128), 255, 0).astype(np.uint8)
         if rng.random() < 0.6:  # a core of a stronger colour is still part of it
             core = np.zeros_like(truth)
             blob(rng, core, centre + rng.normal(0, radius / 6, 2), radius * rng.uniform(0.3, 0.7))
@@ -104,6 +105,8 @@ def drawn_scene(rng: np.random.Generator) -> tuple[Floats, Bytes]:
         if rng.random() < 0.15:
             blob(rng, truth, centre + rng.normal(0, radius / 6, 2), radius * rng.uniform(0.2, 0.5), 0)
     over(picture, inner, truth, blur)
+    if soft and rng.random() < 0.6:  # people differ on which level of a soft edge is the boundary
+        truth = ((cv2.GaussianBlur(truth, (0, 0), blur) > rng.uniform(35, 210)) * 255).astype(np.uint8)
 
     if rng.random() < 0.5:
         y, x = np.ogrid[:h, :w]

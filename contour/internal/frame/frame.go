@@ -96,31 +96,9 @@ func (f Frame) Outline(inside region.Set, g *raster.Grid) []geom.Object {
 	}), f.ToPicture)
 }
 
-// Carry interpolates g, which lies on frame from, at the pixels of f. Beyond
-// that frame the nearest value holds.
-func (f Frame) Carry(g *raster.Grid, from Frame) *raster.Grid {
-	type place struct {
-		lo, hi int
-		weight float32
-	}
-	placeOf := func(t float64, n int) place {
-		whole, fraction := math.Modf(min(max(t, 0), float64(n-1)))
-		return place{int(whole), min(int(whole)+1, n-1), float32(fraction)}
-	}
-	source := func(x, y int) r2.Vec { return from.FromPicture(f.ToPicture(Vec(image.Pt(x, y)))) }
-	out, columns := f.Grid(), make([]place, f.W)
-	for x := range columns {
-		columns[x] = placeOf(source(x, 0).X, g.W)
-	}
-	for y := range out.H {
-		at := placeOf(source(0, y).Y, g.H)
-		upper, lower, row := g.Row(at.lo), g.Row(at.hi), out.Row(y)
-		for x, c := range columns {
-			above, below := upper[c.lo]+c.weight*(upper[c.hi]-upper[c.lo]), lower[c.lo]+c.weight*(lower[c.hi]-lower[c.lo])
-			row[x] = above + at.weight*(below-above)
-		}
-	}
-	return out
+// Clamp holds a point of the frame among its pixel centres.
+func (f Frame) Clamp(p r2.Vec) r2.Vec {
+	return r2.Vec{X: min(max(p.X, 0), float64(f.W-1)), Y: min(max(p.Y, 0), float64(f.H-1))}
 }
 
 // Points returns the working pixels nearest to those of the picture's points that lie on the frame.

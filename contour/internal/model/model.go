@@ -3,9 +3,17 @@
 package model
 
 import (
+	_ "embed" // the weights
+
 	"github.com/finsler/finsler/contour/internal/frame"
+	"github.com/finsler/finsler/internal/neural"
 	"github.com/finsler/finsler/raster"
 )
+
+//go:embed clicks.weights
+var weights string
+
+var network = neural.Embedded(weights)
 
 // Prediction is the network's answer to a query.
 type Prediction struct {
@@ -16,3 +24,20 @@ type Prediction struct {
 
 // Predictor answers queries about one picture.
 type Predictor func(Query) (Prediction, error)
+
+// Predict runs the network on the planes of a query on f.
+func (in *Inputs) Predict(f frame.Frame) Prediction {
+	tensor := neural.NewTensor(Side, Side, Planes)
+	for c, g := range in.Planes {
+		if g != nil {
+			for i, v := range g.Pix {
+				tensor.Data[i*Planes+c] = v
+			}
+		}
+	}
+	out, p := network().Run(tensor), Prediction{Frame: f, Object: f.Grid(), Edge: f.Grid()}
+	for i := range p.Object.Pix {
+		p.Object.Pix[i], p.Edge.Pix[i] = out.Data[2*i], out.Data[2*i+1]
+	}
+	return p
+}

@@ -12,15 +12,22 @@ const edgeRadius = 3
 // SubpixelEdge places each vertex where the colour is half way between its two
 // sides. Where they differ too little for that, it follows the smoothed mask.
 func SubpixelEdge(picture *raster.Image, mask *raster.Labels) func(in, out image.Point) float64 {
+	return subpixelEdge(picture, mask, image.Point{})
+}
+
+// subpixelEdge is SubpixelEdge for a mask whose first pixel is at origin in the picture.
+func subpixelEdge(picture *raster.Image, mask *raster.Labels, origin image.Point) func(in, out image.Point) float64 {
+	w, _ := picture.Size()
+	index := func(p image.Point) int { return (p.Y+origin.Y)*w + p.X + origin.X }
 	return func(in, out image.Point) float64 {
 		label := mask.At(in.X, in.Y)
 		smooth := smoothEdge(smoothShare(mask, in, label), smoothShare(mask, out, label))
 		if mask.At(out.X, out.Y) != 0 {
 			return 0.5 // both objects must give the same answer
 		}
-		inner, outer := sideColours(picture, mask, in, label)
+		inner, outer := sideColours(picture, mask, origin, in, label)
 		mix := newMixture(&inner, &outer)
-		shareIn, shareOut := mix.share(picture.Channels, in.Y*mask.W+in.X), mix.share(picture.Channels, out.Y*mask.W+out.X)
+		shareIn, shareOut := mix.share(picture.Channels, index(in)), mix.share(picture.Channels, index(out))
 		if !(shareIn > shareOut) {
 			return smooth
 		}
@@ -66,7 +73,7 @@ func smoothShare(mask *raster.Labels, p image.Point, label uint16) float64 {
 
 // sideColours gathers the colours near p of the labelled object and of the
 // background, leaving out the mixed pixels on their border.
-func sideColours(picture *raster.Image, mask *raster.Labels, p image.Point, label uint16) (inner, outer colourMoments) {
+func sideColours(picture *raster.Image, mask *raster.Labels, origin, p image.Point, label uint16) (inner, outer colourMoments) {
 	near := image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}.Inset(-edgeRadius).Intersect(image.Rect(0, 0, mask.W, mask.H))
 	for y := near.Min.Y; y < near.Max.Y; y++ {
 		above, row, below := mask.Row(max(y-1, 0)), mask.Row(y), mask.Row(min(y+1, mask.H-1))
@@ -79,7 +86,7 @@ func sideColours(picture *raster.Image, mask *raster.Labels, p image.Point, labe
 			if l == label {
 				side = &inner
 			}
-			side.add(picture.Channels, y*mask.W+x, 0)
+			side.add(picture.Channels, (y+origin.Y)*picture.Channels[0].W+x+origin.X, 0)
 		}
 	}
 	return inner, outer

@@ -24,7 +24,7 @@ func (s Set) Parts() []Part {
 		return k
 	}
 	above := 0
-	s.eachRun(func(y, from, to int) {
+	s.EachRun(func(y, from, to int) {
 		run, k := Run{y*s.W + from, y*s.W + to}, len(runs)
 		runs, parent = append(runs, run), append(parent, k)
 		for runs[above].To <= run.From-s.W {

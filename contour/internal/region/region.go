@@ -72,7 +72,7 @@ func (s Set) Count() int {
 // Bounds returns the smallest rectangle that holds the set.
 func (s Set) Bounds() image.Rectangle {
 	var bounds image.Rectangle
-	s.eachRun(func(y, from, to int) { bounds = bounds.Union(image.Rect(from, y, to, y+1)) })
+	s.EachRun(func(y, from, to int) { bounds = bounds.Union(image.Rect(from, y, to, y+1)) })
 	return bounds
 }
 
@@ -90,7 +90,8 @@ func (s Set) Outline() []int {
 	return outline
 }
 
-func (s Set) eachRun(visit func(y, from, to int)) {
+// EachRun visits the runs of pixels along each row, in reading order.
+func (s Set) EachRun(visit func(y, from, to int)) {
 	for y := range s.H {
 		row := s.In[y*s.W : (y+1)*s.W]
 		for x := 0; x < len(row); x++ {

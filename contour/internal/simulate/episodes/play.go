@@ -28,7 +28,7 @@ func play(u simulate.User, predict model.Predictor) {
 		inside = inside.Touching(object)
 	}
 	paste(found, inside, p.Rect, true)
-	if u.Rand.Float64() < 0.12 {
+	if hints.Through, hints.Rough = nil, nil; u.Rand.Float64() < 0.1 {
 		hints = model.Hints{} // as for an outline that was read from a file
 	}
 	for goal := u.Between(0.9, 0.98); clicks > 0 && u.IoU(found) < goal && found.Count() > 0; clicks-- {
@@ -75,7 +75,11 @@ func firstHints(u simulate.User, bounds image.Rectangle) (hints model.Hints, cli
 	case kind < 0.82:
 		hints.Rough, clicks = u.Rough(7+u.Rand.IntN(28), u.Between(0.01, 0.06)), clicks/2
 		if u.Rand.Float64() < 0.25 {
-			middle, scale := geom.BoundsOf(hints.Rough[0].Points...).Center(), u.Between(0.75, 1.3)
+			middle, scale := geom.BoundsOf(hints.Rough[0].Points...).Center(), u.Between(0.75, 1.45)
+			if u.Rand.Float64() < 0.25 { // a scribble well inside
+				middle, _, _ = u.Click(region.New(bounds.Dx(), bounds.Dy()), 1)
+				scale = u.Between(0.15, 0.5)
+			}
 			hints.Rough = frame.Moved([]geom.Object{{Rings: hints.Rough}}, func(p r2.Vec) r2.Vec {
 				return r2.Add(middle, r2.Scale(scale, r2.Sub(p, middle)))
 			})[0].Rings

@@ -1,0 +1,129 @@
+// Package refine turns evidence into an outline. The convex Finsler contour is
+// solved on a small copy of the picture, sharpened in a narrow band up to full
+// size, and traced to a fraction of a pixel.
+package refine
+
+import (
+	"context"
+	"image"
+
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/frame"
+	"github.com/finsler/finsler/contour/internal/marks"
+	"github.com/finsler/finsler/contour/internal/model"
+	"github.com/finsler/finsler/contour/internal/plane"
+	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/raster"
+)
+
+// Constants are the tuned numbers of refinement. Evidence is in log odds.
+type Constants struct {
+	// Pixels is the size of the copy that the contour is solved on.
+	Pixels float64
+	// Bias is added to the model's evidence, and Colour weighs the appearance model's.
+	Bias, Colour float64
+	// Boundary weighs the outline's length. Its cost falls by the share
+	// LearnedEdge on the model's boundaries, and with the colour gradient at the rate EdgeFall.
+	Boundary, LearnedEdge, EdgeFall float64
+
+	// Sharpening reaches Band coarser pixels to either side, where the evidence is Prior.
+	Band, Prior float64
+	// The same as above, in sharpening.
+	SharpColour, SharpBoundary, SharpEdgeFall float64
+	// Matte weighs the colour mixtures.
+	Matte float64
+}
+
+// The solver's and the histograms' resolutions.
+const (
+	iterations, iterationsPerState = 40, 10
+	dualStep                       = 0.22 // times the boundary's weight
+	edgeFloor                      = 0.1  // the least cost of a boundary
+	shades, shadeSpread            = 128, 0.4
+	shadeFloor                     = 0.07
+	cells                          = 8 // local histograms along a side
+	// certain is the evidence beyond which the contour need not be solved.
+	certain = 7
+)
+
+// Refiner finds outlines in one picture.
+type Refiner struct {
+	Constants
+	Picture *frame.Pyramid
+	Pins    marks.Pins
+	Shape   *convex.Shape
+	Smooth  float64
+	// Observe, if set, is shown the contour's relaxed indicator as it settles.
+	Observe func(frame.Frame, *raster.Grid)
+}
+
+// Draft is an object on a frame of square pixels.
+type Draft struct {
+	frame.Frame
+	Inside region.Set
+}
+
+// Evidence is what the contour is solved on.
+type Evidence struct {
+	frame.Frame
+	// Odds is the log odds that a pixel is in the object, and Weight the cost of a boundary there.
+	Odds, Weight *raster.Grid
+}
+
+// Evidence carries the model's prediction to a finer copy of rect, and adds what the colours there say.
+func (r Refiner) Evidence(p model.Prediction, rect image.Rectangle) Evidence {
+	f := frame.Of(rect, r.Pixels*frame.Size(rect)*frame.Size(rect)/(frame.Size(p.Rect)*frame.Size(p.Rect)))
+	e := Evidence{Frame: f, Odds: f.Carry(p.Object, p.Frame)}
+	colour := appearance.Opponent(r.Picture.Window(f))
+	parallel.Do(func() {
+		if r.Colour > 0 {
+			AddLikelihood(e.Odds, colour, plane.Clamped(e.Odds, 1.0/4, 1), r.Colour)
+		}
+		for i := range e.Odds.Pix {
+			e.Odds.Pix[i] += float32(r.Bias)
+		}
+	}, func() {
+		e.Weight = appearance.EdgeWeight(colour, r.EdgeFall, edgeFloor, 0)
+		for i, edge := range plane.Logistic(f.Carry(p.Edge, p.Frame), 1).Pix {
+			e.Weight.Pix[i] *= 1 - float32(r.LearnedEdge)*edge
+		}
+	})
+	return e
+}
+
+// AddLikelihood adds gain times the log likelihood ratio of each pixel's colour.
+// Examples are positive on the object and negative off it.
+func AddLikelihood(sum *raster.Grid, colour []*raster.Grid, examples *raster.Grid, gain float64) {
+	local := appearance.Model{Cell: max(plane.Side(sum)/cells, cells), Global: 2.0 / cells, Floor: shadeFloor}
+	appearance.NewPalette(colour, shades, shadeSpread).AddEvidence(sum, examples, local, gain)
+}
+
+// Contour solves the convex contour.
+func (r Refiner) Contour(ctx context.Context, e Evidence) (Draft, error) {
+	evidence, boundary := e.Odds.Clone(), r.Boundary*r.Smooth
+	for i, v := range evidence.Pix {
+		if float64(plane.Abs(v)) > certain*max(r.Smooth, 1) {
+			evidence.Pix[i] = v / plane.Abs(v) * convex.Pinned
+		}
+	}
+	r.Pins.Fix(evidence, e.Frame, convex.Pinned)
+	u := region.Above(evidence, 0).Indicator()
+	solver := convex.New(r.Shape, u)
+	solver.Load(convex.Problem{Weight: plane.Scaled(e.Weight, boundary), Evidence: evidence, DualStep: dualStep * boundary})
+	// An observer sees the solver at intervals. It goes on exactly where it paused.
+	batch, observe := iterations, func(frame.Frame, *raster.Grid) {}
+	if r.Observe != nil {
+		batch, observe = iterationsPerState, r.Observe
+	}
+	observe(e.Frame, u)
+	for done := 0; done < iterations; done += batch {
+		var err error
+		if u, err = solver.Iterate(ctx, batch); err != nil {
+			return Draft{}, err
+		}
+		observe(e.Frame, u)
+	}
+	return Draft{e.Frame, region.Above(u, 0.5)}, nil
+}

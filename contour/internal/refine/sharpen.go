@@ -1,0 +1,124 @@
+package refine
+
+// Sharpening carries a draft to full size, a level of the pyramid at a time. Each
+// step solves the convex contour again in a narrow band round the outline, tile by
+// tile, with the colours on either side of the band in that tile. Its cost goes
+// with the outline's length, not the picture's area.
+
+import (
+	"context"
+	"image"
+	"slices"
+
+	"github.com/finsler/finsler/contour/internal/appearance"
+	"github.com/finsler/finsler/contour/internal/convex"
+	"github.com/finsler/finsler/contour/internal/frame"
+	"github.com/finsler/finsler/contour/internal/plane"
+	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/internal/parallel"
+	"github.com/finsler/finsler/raster"
+)
+
+// The resolutions of sharpening.
+const (
+	tileSide, tileHalo     = 48, 8
+	tileShades, tileSpread = 32, 0.84
+	tileIterations         = 24
+	// minStep is the least enlargement that is worth a step of its own.
+	minStep = 1.5
+	// edgeSpread keeps noise in a tile with one clear edge from offering others.
+	edgeSpread = 0.05
+)
+
+// Sharpen returns the part of a draft that lies in rect, at full size.
+func (r Refiner) Sharpen(ctx context.Context, d Draft, rect image.Rectangle) (Draft, error) {
+	level, size := 0, 1
+	for float64(size*frame.Reduction)*minStep <= d.PixelSize() {
+		level, size = level+1, size*frame.Reduction
+	}
+	for ; level >= 0 && ctx.Err() == nil; level, size = level-1, size/frame.Reduction {
+		pixels := image.Rectangle{Min: rect.Min.Div(size), Max: rect.Max.Add(image.Pt(size-1, size-1)).Div(size)}
+		d = r.sharpenOn(ctx, grid{r.Picture.Level(level), size}, pixels, d)
+	}
+	r.Pins.Enforce(d.Inside, d.Frame)
+	return d, ctx.Err()
+}
+
+// grid is a level of the pyramid, whose pixels have the given size.
+type grid struct {
+	*raster.Image
+	size int
+}
+
+func (g grid) frame(pixels image.Rectangle) frame.Frame {
+	return frame.Frame{Rect: image.Rectangle{Min: pixels.Min.Mul(g.size), Max: pixels.Max.Mul(g.size)}, W: pixels.Dx(), H: pixels.Dy()}
+}
+
+func (r Refiner) sharpenOn(ctx context.Context, g grid, pixels image.Rectangle, coarse Draft) Draft {
+	fine := Draft{g.frame(pixels), region.New(pixels.Dx(), pixels.Dy())}
+	band := r.Band * coarse.PixelSize() / float64(g.size)
+	columns, rows := (fine.W+tileSide-1)/tileSide, (fine.H+tileSide-1)/tileSide
+	parallel.Each(columns*rows, func(k int) {
+		core := image.Rect(0, 0, tileSide, tileSide).Add(image.Pt(k%columns, k/columns).Mul(tileSide)).Intersect(fine.All())
+		mixed, in := coarse.mixedIn(g.frame(core.Inset(-int(band)).Add(pixels.Min)).Rect)
+		if !mixed {
+			if in {
+				fine.Inside.Put(core, true)
+			}
+			return
+		}
+		tile := core.Inset(-tileHalo).Add(pixels.Min).Intersect(image.Rect(0, 0, g.Channels[0].W, g.Channels[0].H))
+		u, err := r.sharpenTile(ctx, g, tile, g.frame(tile).CarrySet(coarse.Inside, coarse.Frame), band)
+		if err != nil {
+			return // only cancelling fails, and the context keeps that
+		}
+		offset := pixels.Min.Sub(tile.Min)
+		for y := core.Min.Y; y < core.Max.Y; y++ {
+			for x, v := range u.Row(y + offset.Y)[core.Min.X+offset.X : core.Max.X+offset.X] {
+				fine.Inside.In[y*fine.W+core.Min.X+x] = v > 0.5
+			}
+		}
+	})
+	return fine
+}
+
+// under returns the draft's pixels that decide the picture's pixels r. There is always one.
+func (d Draft) under(r image.Rectangle) image.Rectangle {
+	first, last := frame.Nearest(d.FromPicture(frame.Vec(r.Min)), d.All()), frame.Nearest(d.FromPicture(frame.Vec(r.Max)), d.All())
+	return frame.Pixel(first).Union(frame.Pixel(last)).Inset(-1).Intersect(d.All())
+}
+
+// mixedIn reports whether the outline passes through the picture's pixels r, and if not, whether they are inside.
+func (d Draft) mixedIn(r image.Rectangle) (mixed, in bool) {
+	under := d.under(r)
+	in = d.Inside.In[under.Min.Y*d.W+under.Min.X]
+	for y := under.Min.Y; y < under.Max.Y; y++ {
+		if slices.Contains(d.Inside.In[y*d.W:][under.Min.X:under.Max.X], !in) {
+			return true, false
+		}
+	}
+	return false, in
+}
+
+func (r Refiner) sharpenTile(ctx context.Context, g grid, tile image.Rectangle, start *raster.Grid, band float64) (*raster.Grid, error) {
+	picture, depth := g.Crop(tile), region.Above(start, 0.5).Depth()
+	evidence, examples := plane.Scaled(depth, r.Prior/band), raster.NewGrid(start.W, start.H)
+	for i, d := range depth.Pix {
+		// Pixels just clear of the band are the best examples of what it holds.
+		z := d / float32(band)
+		examples.Pix[i] = z / (1 + z*z)
+	}
+	colour := appearance.Opponent(g.Crop(tile))
+	local := appearance.Model{Cell: tileSide / 2, Global: 2.0 / cells, Floor: shadeFloor}
+	appearance.NewPalette(colour, tileShades, tileSpread).AddEvidence(evidence, examples, local, r.SharpColour)
+	blendMatte(evidence, picture.Channels, depth, float32(band), float32(r.Matte))
+	for i, d := range depth.Pix {
+		if plane.Abs(d) > float32(band) {
+			evidence.Pix[i] = d / plane.Abs(d) * convex.Pinned
+		}
+	}
+	r.Pins.Fix(evidence, g.frame(tile), convex.Pinned)
+	boundary := r.SharpBoundary * r.Smooth
+	weight := plane.Scaled(appearance.EdgeWeight(colour, r.SharpEdgeFall, edgeFloor, edgeSpread), boundary)
+	return convex.New(r.Shape, start).Solve(ctx, convex.Problem{Weight: weight, Evidence: evidence, DualStep: dualStep * boundary}, tileIterations)
+}
