@@ -1,74 +1,56 @@
 package contour
 
-// A mark that corrects another prompt should move the whole part that it is on,
-// not only its own pixels. So a front spreads from it until edges stop it, and
-// sways the evidence wherever it gets to.
-
 import (
-	"image"
+	"cmp"
+	"context"
+	"slices"
 
-	"github.com/finsler/finsler/contour/internal/convex"
-	"github.com/finsler/finsler/contour/internal/plane"
-	"github.com/finsler/finsler/fastmarch"
-	"github.com/finsler/finsler/raster"
+	"github.com/finsler/finsler/contour/internal/frame"
+	"github.com/finsler/finsler/contour/internal/marks"
 )
 
-// Tuned constants of a correction.
-const (
-	swayReach    = 0.5  // on flat ground, as a share of the canvas's size
-	swayEdge     = 0.05 // the share of that reach lost in crossing the usual gradient
-	swayStrength = 8    // the evidence at a mark
-)
-
-// newCorrectedCanvas returns a canvas over window on which the marks hold sway.
-// It grows to hold object marks that lie beyond the window.
-func (t *task) newCorrectedCanvas(window image.Rectangle, pixels float64) (*canvas, error) {
-	if marked := t.marks.objectBounds; !marked.Empty() {
-		window = window.Union(marked.Inset(-max(window.Dx(), window.Dy()) / 4)).Intersect(t.bounds)
+// correct returns the state after one more stroke. A background stroke takes from
+// each object that it lies on, and an object stroke adds to the nearest.
+func (s *Session) correct(ctx context.Context, was state, stroke marks.Stroke) (state, error) {
+	now := was
+	now.objects, now.strokes, now.labels = slices.Clone(was.objects), append(slices.Clip(was.strokes), stroke), append(slices.Clip(was.labels), 0)
+	var targets []int
+	for k, o := range now.objects {
+		if stroke.Object || frame.Bounds(o).Overlaps(stroke.Bounds) {
+			targets = append(targets, k)
+		}
 	}
-	c := t.newCanvas(frameOf(window, pixels))
-	var err error
-	c.sway, err = t.swayOf(c.pins, c.contrast, onObject, offObject)
-	return c, err
-}
-
-// swayOf returns the hold of the given kinds of mark on each pixel, from 1 on
-// an object mark to -1 on a background mark. It is nil if there are no marks.
-func (t *task) swayOf(pins []pin, contrast *raster.Grid, kinds ...pin) (*raster.Grid, error) {
-	var sway *raster.Grid
-	for _, kind := range kinds {
-		sources := sourcesOn(pinned(pins, contrast.W, kind), 0)
-		if len(sources) == 0 {
-			continue
+	if stroke.Object && len(targets) > 0 {
+		if len(targets) > 1 { // it takes nothing from the other objects
+			stroke = stroke.Disobeyed(now.objects...)
+			now.strokes[len(was.strokes)] = stroke
+			targets = []int{slices.MinFunc(targets, func(a, b int) int {
+				return cmp.Compare(stroke.Nearest(now.objects[a]), stroke.Nearest(now.objects[b]))
+			})}
 		}
-		cost, perPixel := contrast.Clone(), float32(1/(swayReach*plane.Side(contrast)))
-		for i, z := range cost.Pix {
-			cost.Pix[i] = perPixel + swayEdge*z*z
-		}
-		// The front is round whatever the Wulff shape: this is about what the user pointed at.
-		field, err := fastmarch.Solve(t.ctx, fastmarch.Metric{Cost: cost}, sources, fastmarch.Options{FirstOrder: true, MaxDistance: 1})
+		now.labels[len(was.strokes)] = now.objects[targets[0]].Label
+	}
+	for _, k := range targets {
+		others := slices.Delete(slices.Clone(now.objects), k, k+1)
+		corrected, err := s.outliner.Correct(ctx, s.hints(s.strokesFor(now, now.objects[k].Label)), s.pins.Avoiding(others...), now.objects[k], stroke)
 		if err != nil {
-			return nil, err
+			return was, err
 		}
-		if sway == nil {
-			sway = raster.NewGrid(cost.W, cost.H)
-		}
-		for i, time := range field.Grid().Pix {
-			sway.Pix[i] += kind.sign() * plane.Clamp(1-time, 0, 1)
-		}
+		now.objects[k] = corrected
 	}
-	return sway, nil
+	now.objects = slices.DeleteFunc(now.objects, func(o Object) bool { return len(o.Rings) == 0 })
+	return now, ctx.Err()
 }
 
-// addSway adds the marks' sway to the evidence. It overrules what the prompt had ruled out.
-func addSway(evidence, sway *raster.Grid, strength float64) {
-	if sway == nil {
-		return
+// strokesFor returns the strokes that are about one object, after its seed if it has one.
+func (s *Session) strokesFor(now state, label int) (strokes marks.Strokes) {
+	if seeds := s.prompt.Seeds; len(seeds) > 0 {
+		strokes = append(strokes, marks.Line(seeds[label-1:label], true, s.task.bounds))
 	}
-	for i, s := range sway.Pix {
-		if e := evidence.Pix[i]; plane.Abs(e) > convex.Pinned/2 && e*s < 0 {
-			evidence.Pix[i] = plane.Clamp(e, -1, 1)
+	for k, stroke := range now.strokes {
+		if !stroke.Object || now.labels[k] == label {
+			strokes = append(strokes, stroke)
 		}
-		evidence.Pix[i] += float32(strength) * s
 	}
+	return strokes
 }

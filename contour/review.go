@@ -3,31 +3,52 @@ package contour
 import (
 	"errors"
 	"fmt"
-	"image"
 	"slices"
 
-	"github.com/finsler/finsler/contour/internal/plane"
+	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/raster"
 )
 
-// review refuses a result that found nothing, and notes one that only repeats the prompt.
-func (t *task) review(result *Result, prompt Prompt) error {
-	saysWhere := len(prompt.Through) > 0 || len(prompt.Init) > 0 || !t.marks.objectBounds.Empty() && !t.marks.backgroundBounds.Empty()
-	switch flat := isFlat(t.picture); {
-	case flat && (!saysWhere || len(result.Objects) == 0):
-		return fmt.Errorf("%w: the picture is one flat colour; check that it is the right file, or the right page of a stack", ErrNoObject)
-	case len(result.Objects) == 0:
-		return fmt.Errorf("%w: nothing stands out from the background there; click on the object, or draw a stroke on it and one beside it", ErrNoObject)
-	case flat:
-		result.Notes = append(result.Notes, "the picture is one flat colour, so the outline comes from the prompt alone")
-	case len(t.marks.seeds) > 0:
-		if bare := t.marks.bareSeeds(result.Mask); len(bare) > 0 {
-			result.Notes = append(result.Notes, fmt.Sprintf("nothing was found round %d of the seeds, such as seed %d: each keeps only its own pixel", len(bare), bare[0]+1))
+// ErrNoObject is wrapped by the error for a picture in which nothing was found.
+var ErrNoObject = errors.New("found no object")
+
+var errFlat = fmt.Errorf("%w: the picture is one flat colour; check that it is the right file, or the right page of a stack", ErrNoObject)
+
+// missedBy is how many pixels from the outline a boundary point must be to get a note.
+const missedBy = 2
+
+// review refuses a state that has nothing, and notes one that only repeats the prompt or misses it.
+func (s *Session) review(now state) (notes []string, err error) {
+	p, marked := s.prompt, 0
+	for _, stroke := range now.strokes {
+		if stroke.Object {
+			marked += stroke.Area()
 		}
-	case t.marks.covers(result.Mask):
-		result.Notes = append(result.Notes, "nothing was found beyond the marked pixels: draw a longer stroke, or add a box")
 	}
-	return nil
+	saysWhere := len(p.Through)+len(p.Init) > 0 || marked > 0 && !now.strokes.Bounds(false).Empty()
+	switch flat := len(p.Outline) == 0 && isFlat(s.task.picture); {
+	case flat && (!saysWhere || len(now.objects) == 0):
+		return nil, errFlat
+	case len(now.objects) == 0:
+		return nil, fmt.Errorf("%w: all that the prompt points at is transparent, another object or marked as background", ErrNoObject)
+	case flat:
+		notes = append(notes, "the picture is one flat colour, so the outline comes from the prompt alone")
+	case len(now.objects) == 1 && now.objects[0].Area() < 2*float64(marked) && s.onlyMarked(now):
+		notes = append(notes, "nothing was found beyond the marked pixels: draw a longer stroke, or add a box")
+	}
+	for _, point := range p.Through {
+		if d := now.objects[0].DistanceTo(point); d > missedBy {
+			return append(notes, fmt.Sprintf("the outline passes %.0f px from the boundary point %g,%g: check that the points are in order, and that no mark contradicts them", d, point.X, point.Y)), nil
+		}
+	}
+	return append(notes, now.seedNotes...), nil
+}
+
+// onlyMarked reports whether every pixel of the objects is marked.
+func (s *Session) onlyMarked(now state) bool {
+	f := frame.Full(frame.Bounds(now.objects...).Intersect(s.task.bounds))
+	marked, _ := now.strokes.On(f)
+	return slices.Equal(f.Fill(now.objects...).In, marked.In)
 }
 
 func isFlat(picture *raster.Image) bool {
@@ -35,35 +56,3 @@ func isFlat(picture *raster.Image) bool {
 		return slices.ContainsFunc(g.Pix, func(v float32) bool { return v != g.Pix[0] })
 	})
 }
-
-// covers reports whether every pixel of the mask's object is marked.
-func (m *marks) covers(mask *raster.Labels) bool {
-	if m.objectBounds.Empty() {
-		return false
-	}
-	for i, label := range mask.Pix {
-		if label != 0 && m.pins[i] != onObject {
-			return false
-		}
-	}
-	return true
-}
-
-// bareSeeds lists the seeds that have no neighbour with their label.
-func (m *marks) bareSeeds(mask *raster.Labels) (bare []int) {
-	for k, p := range m.seeds {
-		count := 0
-		plane.EachPixel(image.Rectangle{Min: p, Max: p.Add(image.Pt(1, 1))}.Inset(-1), m.w, m.h, func(i int) {
-			if int(mask.Pix[i]) == k+1 {
-				count++
-			}
-		})
-		if count == 1 {
-			bare = append(bare, k)
-		}
-	}
-	return bare
-}
-
-// ErrNoObject is wrapped by the error for a picture in which nothing was found.
-var ErrNoObject = errors.New("found no object")

@@ -1,6 +1,7 @@
 package contour
 
 import (
+	"image"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -125,7 +127,7 @@ func checkPromises(t *testing.T, result *Result, prompt Prompt) {
 		checkNesting(t, o)
 	}
 	labelAt := func(p r2.Vec) int {
-		at := nearestPixel(p, mask.W, mask.H)
+		at := frame.Nearest(p, image.Rect(0, 0, mask.W, mask.H))
 		return int(mask.At(at.X, at.Y))
 	}
 	for _, p := range slices.Concat(prompt.Foreground...) {

@@ -334,7 +334,6 @@ func TestBadPromptsAreNamed(t *testing.T) {
 		"NaN,3 is outside":                  {Seeds: points(math.NaN(), 3)},
 		"is empty":                          {Box: box(5, 5, 5, 20)},
 		"box 50,0,60,9 is outside":          {Box: box(50, 0, 60, 9)},
-		"both object and background":        {Foreground: strokes(2, 2, 21, 21), Background: strokes(2, 21, 21, 2)},
 		"at least 3 different":              {Through: points(1, 1, 9, 9, 9, 9)},
 		"on one line":                       {Through: points(1, 1, 5, 5, 9, 9)},
 		"cannot be combined":                {Box: box(1, 1, 9, 9), Seeds: points(3, 3)},
@@ -391,16 +390,6 @@ func TestBoundaryClicksChooseTheLevelOfASoftEdge(t *testing.T) {
 		// The steepest level is at 45. Between the clicks the ring keeps most of their lead.
 		if got := math.Sqrt(area / math.Pi); math.Abs(got-radius) > math.Abs(45-radius)/3 {
 			t.Errorf("clicks at radius %v give radius %.1f", radius, got)
-		}
-	}
-}
-
-func TestEvidenceIsLevelledAtTheClicksAlone(t *testing.T) {
-	looks := raster.GridOf(150, 60, func(x, _ int) float64 { return 3 - float64(x)/10 })
-	levelAt(looks, points(10, 20, 60, 40), 8)
-	for at, want := range map[r2.Vec]float64{{X: 10, Y: 20}: 0, {X: 60, Y: 40}: 0, {X: 140, Y: 30}: -11} {
-		if got := looks.Sample(at); math.Abs(got-want) > 0.7 {
-			t.Errorf("the evidence at %v is %.2f, want about %v", at, got, want)
 		}
 	}
 }

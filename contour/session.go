@@ -4,64 +4,102 @@ import (
 	"context"
 	"slices"
 
+	"github.com/finsler/finsler/contour/internal/marks"
+	"github.com/finsler/finsler/contour/internal/prompt"
+	"github.com/finsler/finsler/geom"
 	"github.com/finsler/finsler/raster"
 )
 
-// Session keeps an outline, and takes one more mark or an undo. Giving the same
-// marks to [Segment] gives the same result. It serves one goroutine at a time.
+// Session keeps an outline and the picture's reduced copies, and takes one more
+// mark or an undo. Giving the same marks to [Segment] gives the same result.
+// It serves one goroutine at a time.
 type Session struct {
-	picture *raster.Image
-	prompt  Prompt
-	options Options
-	results []*Result
+	task     task
+	outliner *prompt.Outliner
+	prompt   Prompt
+	pins     marks.Pins // but for the strokes
+	// history has the state after the prompt, and after each mark since.
+	history []state
+}
+
+// state is never changed once it is made, so undoing only drops the last.
+type state struct {
+	objects []Object
+	strokes marks.Strokes
+	// labels has, for each stroke on an object, that object's label.
+	labels []int
+	// seedNotes are about the seeds, and notes about everything.
+	seedNotes, notes []string
 }
 
 // NewSession outlines what the prompt points at, as [Segment] does.
-func NewSession(ctx context.Context, picture *raster.Image, prompt Prompt, options Options) (*Session, error) {
-	result, err := Segment(ctx, picture, prompt, options)
+func NewSession(ctx context.Context, picture *raster.Image, p Prompt, options Options) (*Session, error) {
+	t, err := newTask(ctx, picture, p, options)
 	if err != nil {
 		return nil, err
 	}
-	return &Session{picture: picture, prompt: prompt, options: options, results: []*Result{result}}, nil
+	s := &Session{task: *t, outliner: t.outliner(), prompt: p, pins: marks.Pins{Alpha: picture.Alpha}.Avoiding(p.Avoid...)}
+	var strokes marks.Strokes
+	if p.Scribbles != nil {
+		object, background := marks.Scribbles(p.Scribbles)
+		strokes = append(strokes, object, background)
+	}
+	for _, mark := range p.marks() {
+		strokes = append(strokes, marks.Line(mark.Points, !mark.Background, t.bounds))
+	}
+	if err := s.advance(ctx, state{}, slices.DeleteFunc(strokes, marks.Stroke.Empty)); err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 // Add corrects the outline by one more mark. After an error the session is as it was.
 func (s *Session) Add(ctx context.Context, mark Mark) error {
-	prompt := s.prompt
-	prompt.Marks = append(slices.Clone(prompt.Marks), mark)
-	result, err := Segment(ctx, s.picture, prompt, s.options)
+	if err := mark.check(s.task.bounds.Dx(), s.task.bounds.Dy()); err != nil {
+		return err
+	}
+	strokes := slices.Clip(s.last().strokes)
+	if len(mark.Points) > 0 {
+		strokes = append(strokes, marks.Line(mark.Points, !mark.Background, s.task.bounds))
+	}
+	return s.advance(ctx, s.last(), strokes)
+}
+
+// advance adds the state for the strokes to the history, going on from an earlier one if it can.
+func (s *Session) advance(ctx context.Context, from state, strokes marks.Strokes) (err error) {
+	if first := s.firstMarks(strokes); from.objects == nil || len(from.strokes) < first {
+		from, err = s.first(ctx, strokes[:first])
+	}
+	for err == nil && len(from.strokes) < len(strokes) {
+		from, err = s.correct(ctx, from, strokes[len(from.strokes)])
+	}
 	if err == nil {
-		s.prompt, s.results = prompt, append(s.results, result)
+		from.notes, err = s.review(from)
+	}
+	if err == nil {
+		s.history = append(s.history, from)
 	}
 	return err
 }
 
 // Undo takes back the last [Session.Add], and reports whether there was one.
 func (s *Session) Undo() bool {
-	if len(s.results) == 1 {
+	if len(s.history) == 1 {
 		return false
 	}
-	s.results, s.prompt.Marks = s.results[:len(s.results)-1], s.prompt.Marks[:len(s.prompt.Marks)-1]
+	s.history = s.history[:len(s.history)-1]
 	return true
 }
 
+func (s *Session) last() state { return s.history[len(s.history)-1] }
+
 // Objects returns the present outlines, which the caller must not change.
-func (s *Session) Objects() []Object { return s.Result().Objects }
+func (s *Session) Objects() []Object { return s.last().objects }
 
 // Notes returns what the user should know about the present outlines.
-func (s *Session) Notes() []string { return s.Result().Notes }
+func (s *Session) Notes() []string { return s.last().notes }
 
-// Result returns the present outlines with their mask.
-func (s *Session) Result() *Result { return s.results[len(s.results)-1] }
-
-// unordered files the marks under Foreground and Background.
-func (p Prompt) unordered() Prompt {
-	for _, mark := range p.Marks {
-		if mark.Background {
-			p.Background = append(slices.Clip(p.Background), mark.Points)
-		} else {
-			p.Foreground = append(slices.Clip(p.Foreground), mark.Points)
-		}
-	}
-	return p
+// Result returns the present outlines with their mask, which is as large as the picture.
+func (s *Session) Result() *Result {
+	return &Result{Mask: geom.Fill(s.Objects(), s.task.bounds.Dx(), s.task.bounds.Dy()), Objects: s.Objects(), Notes: s.Notes()}
 }

@@ -7,8 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/fastmarch"
-	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
+	"github.com/finsler/finsler/internal/xslices"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -18,7 +20,7 @@ const wirePixels = 160_000
 // the last click to every point. It works on a small copy of the whole picture,
 // so the finished outline can differ a little.
 type Wire struct {
-	frame    frame
+	frame    frame.Frame
 	start    r2.Vec
 	field    *fastmarch.Field
 	backward bool
@@ -37,14 +39,9 @@ func NewWire(ctx context.Context, picture *raster.Image, through []r2.Vec, optio
 	if err := checkPoints("boundary point", through, t.bounds.Dx(), t.bounds.Dy()); err != nil {
 		return nil, err
 	}
-	c := t.newCanvas(frameOf(t.bounds, wirePixels))
-	looks := c.grid()
-	if inside := c.enclosed(mapped(through, c.fromPicture)); inside.Count() > 0 {
-		looks = c.looksOfSides(inside, mapped(through, c.fromPicture))
-	}
-	wire := &Wire{frame: c.frame, start: through[len(through)-1], backward: geom.SignedArea(through) < 0}
-	from := []fastmarch.Source{{At: onGrid(c.fromPicture(wire.start), c.w, c.h)}}
-	wire.field, err = fastmarch.Solve(ctx, c.boundaryMetric(looks), from, fastmarch.Options{FirstOrder: true, Backward: wire.backward})
+	wire := &Wire{frame: frame.Of(t.bounds, wirePixels), start: through[len(through)-1], backward: planar.SignedArea(through) < 0}
+	from := []fastmarch.Source{{At: wire.frame.Clamp(wire.frame.FromPicture(wire.start))}}
+	wire.field, err = fastmarch.Solve(ctx, t.outliner().WireMetric(wire.frame, through), from, fastmarch.Options{FirstOrder: true, Backward: wire.backward})
 	if err != nil {
 		return nil, err
 	}
@@ -53,10 +50,10 @@ func NewWire(ctx context.Context, picture *raster.Image, through []r2.Vec, optio
 
 // To returns the geodesic from the last click to p, which must be in the picture.
 func (w *Wire) To(p r2.Vec) ([]r2.Vec, error) {
-	if err := checkPoints("point", []r2.Vec{p}, w.frame.rect.Dx(), w.frame.rect.Dy()); err != nil {
+	if err := checkPoints("point", []r2.Vec{p}, w.frame.Rect.Dx(), w.frame.Rect.Dy()); err != nil {
 		return nil, err
 	}
-	path, err := w.field.Geodesic(onGrid(w.frame.fromPicture(p), w.frame.w, w.frame.h))
+	path, err := w.field.Geodesic(w.frame.Clamp(w.frame.FromPicture(p)))
 	if err != nil {
 		return nil, err
 	}
@@ -64,5 +61,5 @@ func (w *Wire) To(p r2.Vec) ([]r2.Vec, error) {
 		slices.Reverse(path)
 	}
 	between := path[min(1, len(path)):max(len(path)-1, min(1, len(path)))]
-	return slices.Concat([]r2.Vec{w.start}, mapped(between, w.frame.toPicture), []r2.Vec{p}), nil
+	return slices.Concat([]r2.Vec{w.start}, xslices.Map(between, w.frame.ToPicture), []r2.Vec{p}), nil
 }

@@ -10,9 +10,8 @@ const (
 	lightWeight, blueWeight = 0.52, 0.8 // against red-green's 1
 	lightCurve              = 0.52      // stretches the dark end
 	shadeOffset             = 0.85      // the larger, the less shadows are made up for
-	EdgeLocal, EdgeReach    = 0.27, 5.6 // the share of the usual step that is taken from within this many pixels
-	busyBlur, textureBlur   = 1.9, 1.5  // pixels
-	busyWeight              = 0.41
+	edgeLocal, edgeReach    = 0.27, 5.6 // the share of the usual step that is taken from within this many pixels
+	edgeFloor               = 0.1       // the least cost of a boundary
 )
 
 // Opponent turns a picture, in place, into lightness and two colour
@@ -32,9 +31,9 @@ func Opponent(picture *raster.Image) []*raster.Grid {
 	return picture.Channels
 }
 
-// SquaredSteps returns the squared change of colour from each pixel to the next
+// squaredSteps returns the squared change of colour from each pixel to the next
 // across plus that to the next down, as the convex contour measures its gradient.
-func SquaredSteps(colour []*raster.Grid) *raster.Grid {
+func squaredSteps(colour []*raster.Grid) *raster.Grid {
 	w, h := colour[0].W, colour[0].H
 	sum := raster.NewGrid(w, h)
 	for _, channel := range colour {
@@ -49,20 +48,20 @@ func SquaredSteps(colour []*raster.Grid) *raster.Grid {
 	return sum
 }
 
-// EdgeWeight falls from 1 to floor as the step in colour outgrows the usual
+// EdgeWeight falls from about 1 to near 0 as the step in colour outgrows the usual
 // one. Part of "usual" is taken from nearby, so that texture offers no free
 // boundaries and a faint edge on smooth ground is one. spread adds that share of
 // the colours' variance to it.
-func EdgeWeight(colour []*raster.Grid, fall, floor, spread float64) *raster.Grid {
-	ease := SquaredSteps(colour)
-	usual := plane.Mean(ease) + Quietest
-	nearby := plane.BroadBlur(ease, EdgeReach)
+func EdgeWeight(colour []*raster.Grid, fall, spread float64) *raster.Grid {
+	weight := squaredSteps(colour)
+	usual := plane.Mean(weight) + Quietest
+	nearby := plane.BroadBlur(weight, edgeReach)
 	least := float32(spread) * Variance(colour)
-	for i, step := range ease.Pix {
-		z := float32(fall) * step / ((1-EdgeLocal)*usual + EdgeLocal*nearby.Pix[i] + least)
-		ease.Pix[i] = float32(floor) + 1/((1+z/2)*(1+z/2))
+	for i, step := range weight.Pix {
+		z := float32(fall) * step / ((1-edgeLocal)*usual + edgeLocal*nearby.Pix[i] + least)
+		weight.Pix[i] = edgeFloor + 1/((1+z/2)*(1+z/2))
 	}
-	return ease
+	return weight
 }
 
 // Quietest is a squared step far below one level of a 16-bit picture.
@@ -77,25 +76,12 @@ func Contrast(colour []*raster.Grid) *raster.Grid {
 			contrast.Pix[i] += dx.Pix[i]*dx.Pix[i] + dy.Pix[i]*dy.Pix[i]
 		}
 	}
-	nearby := plane.BroadBlur(contrast, EdgeReach)
+	nearby := plane.BroadBlur(contrast, edgeReach)
 	usual := plane.Mean(contrast) + Quietest
 	for i, v := range contrast.Pix {
-		contrast.Pix[i] = plane.Sqrt(v / ((1-EdgeLocal)*usual + EdgeLocal*nearby.Pix[i]))
+		contrast.Pix[i] = plane.Sqrt(v / ((1-edgeLocal)*usual + edgeLocal*nearby.Pix[i]))
 	}
 	return contrast
-}
-
-// Texture returns each pixel's surroundings: their colour, and how busy they are.
-func Texture(colour []*raster.Grid) []*raster.Grid {
-	busy := SquaredSteps(colour)
-	for i, v := range busy.Pix {
-		busy.Pix[i] = plane.Sqrt(plane.Sqrt(v))
-	}
-	features := []*raster.Grid{plane.Scaled(busy.Blur(busyBlur), busyWeight)}
-	for _, channel := range colour {
-		features = append(features, channel.Blur(textureBlur))
-	}
-	return features
 }
 
 // Variance is the mean squared distance of the colours from their mean.

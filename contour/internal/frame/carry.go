@@ -1,5 +1,15 @@
 package frame
 
+import (
+	"image"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/raster"
+)
+
 // place is where a pixel lies between two of another frame.
 type place struct {
 	lo, hi int

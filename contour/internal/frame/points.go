@@ -15,7 +15,9 @@ func Vec(p image.Point) r2.Vec { return r2.Vec{X: float64(p.X), Y: float64(p.Y)}
 
 // Nearest returns the pixel of r that is nearest to p.
 func Nearest(p r2.Vec, r image.Rectangle) image.Point {
-	whole := func(v float64, from, to int) int { return int(min(max(math.Floor(v+0.5), float64(from)), float64(to-1))) }
+	whole := func(v float64, from, to int) int {
+		return int(min(max(math.Floor(v+0.5), float64(from)), float64(to-1)))
+	}
 	return image.Pt(whole(p.X, r.Min.X, r.Max.X), whole(p.Y, r.Min.Y, r.Max.Y))
 }
 

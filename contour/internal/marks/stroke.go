@@ -5,6 +5,7 @@ package marks
 import (
 	"cmp"
 	"image"
+	"math"
 	"slices"
 	"sort"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -66,7 +68,7 @@ func Line(points []r2.Vec, object bool, picture image.Rectangle) Stroke {
 // stepTowards moves one pixel towards end, keeping near the line from, to.
 func stepTowards(p, end image.Point, from, to r2.Vec) image.Point {
 	across, down := p.Add(image.Pt(cmp.Compare(end.X, p.X), 0)), p.Add(image.Pt(0, cmp.Compare(end.Y, p.Y)))
-	if down == p || across != p && geom.DistanceToSegment(frame.Vec(across), from, to) <= geom.DistanceToSegment(frame.Vec(down), from, to) {
+	if down == p || across != p && planar.DistanceToSegment(frame.Vec(across), from, to) <= planar.DistanceToSegment(frame.Vec(down), from, to) {
 		return across
 	}
 	return down
@@ -127,14 +129,22 @@ func (s Stroke) Disobeyed(objects ...geom.Object) Stroke {
 }
 
 // Depth estimates how far the stroke gets from an outline.
-func (s Stroke) Depth(o geom.Object) (depth float64) {
+func (s Stroke) Depth(o geom.Object) float64 { return slices.Max(append(s.distances(o), 0)) }
+
+// Nearest estimates how near the stroke gets to an outline.
+func (s Stroke) Nearest(o geom.Object) float64 {
+	return slices.Min(append(s.distances(o), math.Inf(1)))
+}
+
+// distances returns those from the outline of a few of the stroke's pixels.
+func (s Stroke) distances(o geom.Object) (distances []float64) {
 	const samples = 16
 	step := len(s.runs)/samples + 1
 	for k := step / 2; k < len(s.runs); k += step {
 		r := s.runs[k]
-		depth = max(depth, o.DistanceTo(r2.Vec{X: float64(r.from), Y: float64(r.y)}), o.DistanceTo(r2.Vec{X: float64(r.to - 1), Y: float64(r.y)}))
+		distances = append(distances, o.DistanceTo(frame.Vec(image.Pt(r.from, r.y))), o.DistanceTo(frame.Vec(image.Pt(r.to-1, r.y))))
 	}
-	return depth
+	return distances
 }
 
 // Strokes are marks in the order given. Where they cross, the later one wins.
@@ -160,4 +170,15 @@ func (all Strokes) Bounds(object bool) (bounds image.Rectangle) {
 		}
 	}
 	return bounds
+}
+
+// Click reports whether the stroke is one pixel.
+func (s Stroke) Click() bool { return s.Bounds.Size() == image.Pt(1, 1) }
+
+// Area returns the number of the stroke's pixels.
+func (s Stroke) Area() (n int) {
+	for _, r := range s.runs {
+		n += r.to - r.from
+	}
+	return n
 }

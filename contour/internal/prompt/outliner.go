@@ -33,8 +33,8 @@ type Outliner struct {
 }
 
 // NewOutliner returns an outliner with the fitted constants.
-func NewOutliner(picture *raster.Image, shape wulff.Shape, smooth float64) *Outliner {
-	return &Outliner{Constants: Fitted, Picture: frame.NewPyramid(picture), Shape: shape, Smooth: smooth, boundary: convex.NewShape(shape)}
+func NewOutliner(picture *raster.Image, shape wulff.Shape, boundary *convex.Shape, smooth float64) *Outliner {
+	return &Outliner{Constants: Fitted, Picture: frame.NewPyramid(picture), Shape: shape, Smooth: smooth, boundary: boundary}
 }
 
 func (o *Outliner) locator(ctx context.Context) Locator {

@@ -8,10 +8,12 @@ import (
 	"cmp"
 	"context"
 	"image"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"github.com/finsler/finsler/contour/internal/appearance"
 	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/refine"
@@ -36,8 +38,8 @@ func clockwise(points []r2.Vec) []r2.Vec {
 	return slices.Concat(points[first:], points[:first])
 }
 
-// BoundaryMetric is cheap along edges that have the likelier ground on their right.
-func (o *Outliner) BoundaryMetric(e refine.Evidence) fastmarch.Metric {
+// boundaryMetric is cheap along edges that have the likelier ground on their right.
+func (o *Outliner) boundaryMetric(e refine.Evidence) fastmarch.Metric {
 	// The drift fades where the gradient is this faint.
 	const faintest = 5e-4
 	likely := plane.Logistic(e.Odds.Blur(1), 1)
@@ -81,7 +83,7 @@ func (o *Outliner) addPictureEdge(f frame.Frame, likely, dx, dy *raster.Grid) {
 
 // closedGeodesic returns the pixels that the geodesics between the points enclose.
 func (o *Outliner) closedGeodesic(ctx context.Context, e refine.Evidence, points []r2.Vec) (region.Set, error) {
-	metric, stops := o.BoundaryMetric(e), xslices.Map(points, e.FromPicture)
+	metric, stops := o.boundaryMetric(e), xslices.Map(points, e.FromPicture)
 	legs, errs := make([][]r2.Vec, len(stops)), make([]error, len(stops))
 	parallel.Each(len(stops), func(k int) {
 		legs[k], errs[k] = leg(ctx, metric, stops[k], stops[(k+1)%len(stops)])
@@ -110,4 +112,15 @@ func leg(ctx context.Context, metric fastmarch.Metric, from, to r2.Vec) ([]r2.Ve
 	}
 	path, err := field.Geodesic(to)
 	return xslices.Map(path, f.ToPicture), err
+}
+
+// WireMetric is the metric for a leg that follows the points so far. The object
+// is not known yet, so the evidence is only the colours within the points and without.
+func (o *Outliner) WireMetric(f frame.Frame, points []r2.Vec) fastmarch.Metric {
+	colour := appearance.Opponent(o.Picture.Window(f))
+	e := refine.Evidence{Frame: f, Odds: f.Grid(), Weight: appearance.EdgeWeight(colour, o.Refine.EdgeFall, 0)}
+	if inside := f.Fill(geom.Object{Rings: []geom.Ring{{Points: points}}}); inside.Count() > 0 {
+		refine.AddLikelihood(e.Odds, colour, plane.Clamped(inside.Depth(), 1/math.Sqrt(float64(inside.Count())), 1), 1)
+	}
+	return o.boundaryMetric(e)
 }

@@ -16,9 +16,7 @@ import (
 // Tuned constants of mixtures.
 const (
 	clearEdge       = 25 // the squared contrast, over the sides' variance, that earns half trust
-	// Each square of matteCell pixels has one mixture, taken from it and its eight
-	// neighbours, without what lies within matteClear of the outline.
-	matteCell, matteClear = 4, 1.2
+	matteGain       = 16 // the evidence that a whole share is worth
 	thirdColourFall = 50 // how fast trust falls for a colour off the line
 )
 
@@ -111,22 +109,34 @@ func (m *mixture) residue(colour []*raster.Grid, i int, share float64) float64 {
 	return residue / m.contrast
 }
 
+// matting says how a mixture is measured.
+type Matting struct {
+	// Cell is the side of the squares that share one mixture, which is taken from
+	// the square and its eight neighbours, leaving out what is within clear of the outline.
+	Cell  int
+	Clear float32
+	// Strictness is the power that the trust is raised to.
+	Strictness float64
+	// Ramp is 1 if a steady change with depth is the edge's own blur, and 0 if it counts as variation.
+	Ramp float32
+}
+
 // minTrust is the trust below which a mixture is not worth applying.
 const minTrust = 0.02
 
-// blendMatte replaces the evidence within band of an outline by that of the
+// BlendMatte replaces the evidence within band of an outline by that of the
 // mixture, as far as the mixture can be trusted.
-func blendMatte(evidence *raster.Grid, colour []*raster.Grid, depth *raster.Grid, band, gain float32) {
-	columns, rows := (depth.W+matteCell-1)/matteCell, (depth.H+matteCell-1)/matteCell
+func BlendMatte(evidence *raster.Grid, colour []*raster.Grid, depth *raster.Grid, band float32, how Matting) {
+	columns, rows := (depth.W+how.Cell-1)/how.Cell, (depth.H+how.Cell-1)/how.Cell
 	sides, inBand := make([][2]colourMoments, columns*rows), make([]bool, columns*rows)
 	for y := range depth.H {
 		for x, d := range depth.Row(y) {
-			cell, away := y/matteCell*columns+x/matteCell, plane.Abs(d)
+			cell, away := y/how.Cell*columns+x/how.Cell, plane.Abs(d)
 			inBand[cell] = inBand[cell] || away <= band
-			if side := &sides[cell]; away > matteClear && away < float32(2*matteCell) && d > 0 {
-				side[0].add(colour, y*depth.W+x, float64(d))
-			} else if away > matteClear && away < float32(2*matteCell) {
-				side[1].add(colour, y*depth.W+x, float64(d))
+			if side := &sides[cell]; away > how.Clear && away < float32(2*how.Cell) && d > 0 {
+				side[0].add(colour, y*depth.W+x, float64(how.Ramp*d))
+			} else if away > how.Clear && away < float32(2*how.Cell) {
+				side[1].add(colour, y*depth.W+x, float64(how.Ramp*d))
 			}
 		}
 	}
@@ -141,16 +151,16 @@ func blendMatte(evidence *raster.Grid, colour []*raster.Grid, depth *raster.Grid
 			outer.merge(&sides[i][1])
 		})
 		mix := newMixture(&inner, &outer)
-		trust := float32(mix.trust)
+		trust := float32(math.Pow(mix.trust, how.Strictness))
 		if trust < minTrust {
 			continue
 		}
-		plane.EachPixel(image.Rectangle{Min: square.Min.Mul(matteCell), Max: square.Max.Mul(matteCell)}, depth.W, depth.H, func(i int) {
+		plane.EachPixel(image.Rectangle{Min: square.Min.Mul(how.Cell), Max: square.Max.Mul(how.Cell)}, depth.W, depth.H, func(i int) {
 			if plane.Abs(depth.Pix[i]) > band {
 				return
 			}
 			share := mix.share(colour, i)
-			own := gain * plane.Clamp(float32(share)-0.5, -0.5, 0.5)
+			own := matteGain * plane.Clamp(float32(share)-0.5, -0.5, 0.5)
 			// A colour that no mixture gives belongs to some third thing.
 			weight := trust / float32(1+thirdColourFall*mix.residue(colour, i, share))
 			evidence.Pix[i] += weight * (own - evidence.Pix[i])

@@ -32,15 +32,12 @@ type Constants struct {
 	Band, Prior float64
 	// The same as above, in sharpening.
 	SharpColour, SharpBoundary, SharpEdgeFall float64
-	// Matte weighs the colour mixtures.
-	Matte float64
 }
 
 // The solver's and the histograms' resolutions.
 const (
 	iterations, iterationsPerState = 40, 10
 	dualStep                       = 0.22 // times the boundary's weight
-	edgeFloor                      = 0.1  // the least cost of a boundary
 	shades, shadeSpread            = 128, 0.4
 	shadeFloor                     = 0.07
 	cells                          = 8 // local histograms along a side
@@ -85,7 +82,7 @@ func (r Refiner) Evidence(p model.Prediction, rect image.Rectangle) Evidence {
 			e.Odds.Pix[i] += float32(r.Bias)
 		}
 	}, func() {
-		e.Weight = appearance.EdgeWeight(colour, r.EdgeFall, edgeFloor, 0)
+		e.Weight = appearance.EdgeWeight(colour, r.EdgeFall, 0)
 		for i, edge := range plane.Logistic(f.Carry(p.Edge, p.Frame), 1).Pix {
 			e.Weight.Pix[i] *= 1 - float32(r.LearnedEdge)*edge
 		}

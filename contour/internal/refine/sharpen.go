@@ -111,7 +111,7 @@ func (r Refiner) sharpenTile(ctx context.Context, g grid, tile image.Rectangle, 
 	colour := appearance.Opponent(g.Crop(tile))
 	local := appearance.Model{Cell: tileSide / 2, Global: 2.0 / cells, Floor: shadeFloor}
 	appearance.NewPalette(colour, tileShades, tileSpread).AddEvidence(evidence, examples, local, r.SharpColour)
-	blendMatte(evidence, picture.Channels, depth, float32(band), float32(r.Matte))
+	BlendMatte(evidence, picture.Channels, depth, float32(band), Matting{Cell: 4, Clear: 1.2, Strictness: 1, Ramp: 1})
 	for i, d := range depth.Pix {
 		if plane.Abs(d) > float32(band) {
 			evidence.Pix[i] = d / plane.Abs(d) * convex.Pinned
@@ -119,6 +119,6 @@ func (r Refiner) sharpenTile(ctx context.Context, g grid, tile image.Rectangle, 
 	}
 	r.Pins.Fix(evidence, g.frame(tile), convex.Pinned)
 	boundary := r.SharpBoundary * r.Smooth
-	weight := plane.Scaled(appearance.EdgeWeight(colour, r.SharpEdgeFall, edgeFloor, edgeSpread), boundary)
+	weight := plane.Scaled(appearance.EdgeWeight(colour, r.SharpEdgeFall, edgeSpread), boundary)
 	return convex.New(r.Shape, start).Solve(ctx, convex.Problem{Weight: weight, Evidence: evidence, DualStep: dualStep * boundary}, tileIterations)
 }

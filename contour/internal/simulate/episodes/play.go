@@ -12,6 +12,7 @@ import (
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/contour/internal/simulate"
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/planar"
 )
 
 // play gives one prompt, and then corrects the outline until it is good or the user tires.
@@ -75,7 +76,7 @@ func firstHints(u simulate.User, bounds image.Rectangle) (hints model.Hints, cli
 	case kind < 0.82:
 		hints.Rough, clicks = u.Rough(7+u.Rand.IntN(28), u.Between(0.01, 0.06)), clicks/2
 		if u.Rand.Float64() < 0.25 {
-			middle, scale := geom.BoundsOf(hints.Rough[0].Points...).Center(), u.Between(0.75, 1.45)
+			middle, scale := planar.BoundsOf(hints.Rough[0].Points...).Center(), u.Between(0.75, 1.45)
 			if u.Rand.Float64() < 0.25 { // a scribble well inside
 				middle, _, _ = u.Click(region.New(bounds.Dx(), bounds.Dy()), 1)
 				scale = u.Between(0.15, 0.5)
