@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/contour/internal/frame"
+	"github.com/finsler/finsler/contour/internal/marks"
 	"github.com/finsler/finsler/raster"
 )
 
@@ -110,6 +111,9 @@ func segmented(t *testing.T, picture *raster.Image, prompt Prompt, options Optio
 	if err != nil {
 		t.Fatal(err)
 	}
+	if len(result.Objects) != max(1, len(prompt.Seeds)) {
+		t.Fatalf("%d objects", len(result.Objects))
+	}
 	checkPromises(t, result, prompt)
 	return result
 }
@@ -120,9 +124,6 @@ func checkPromises(t *testing.T, result *Result, prompt Prompt) {
 	if !slices.Equal(Fill(result.Objects, mask.W, mask.H).Pix, mask.Pix) {
 		t.Fatal("the rings and the mask disagree")
 	}
-	if len(result.Objects) != max(1, len(prompt.Seeds)) {
-		t.Fatalf("%d objects", len(result.Objects))
-	}
 	for _, o := range result.Objects {
 		checkNesting(t, o)
 	}
@@ -130,21 +131,25 @@ func checkPromises(t *testing.T, result *Result, prompt Prompt) {
 		at := frame.Nearest(p, image.Rect(0, 0, mask.W, mask.H))
 		return int(mask.At(at.X, at.Y))
 	}
-	for _, p := range slices.Concat(prompt.Foreground...) {
-		if labelAt(p) == 0 {
-			t.Fatalf("the object mark %v is outside", p)
+	// Of marks that share a pixel, the later one wins.
+	object, background := strokesOf(prompt, mask).On(frame.Full(image.Rect(0, 0, mask.W, mask.H)))
+	for i, label := range mask.Pix {
+		if object.In[i] && label == 0 || background.In[i] && label != 0 {
+			t.Fatalf("the marked pixel %d,%d has label %d", i%mask.W, i/mask.W, label)
 		}
 	}
-	for _, p := range slices.Concat(prompt.Background...) {
-		if labelAt(p) != 0 {
-			t.Fatalf("the background mark %v is inside", p)
+	for _, o := range result.Objects {
+		if len(prompt.Seeds) > 0 && len(prompt.marks()) == 0 && labelAt(prompt.Seeds[o.Label-1]) != o.Label {
+			t.Fatalf("seed %d has label %d", o.Label, labelAt(prompt.Seeds[o.Label-1]))
 		}
 	}
-	for k, p := range prompt.Seeds {
-		if labelAt(p) != k+1 {
-			t.Fatalf("seed %d has label %d", k+1, labelAt(p))
-		}
+}
+
+func strokesOf(prompt Prompt, mask *raster.Labels) (all marks.Strokes) {
+	for _, mark := range prompt.marks() {
+		all = append(all, marks.Line(mark.Points, !mark.Background, image.Rect(0, 0, mask.W, mask.H)))
 	}
+	return all
 }
 
 func iou(mask *raster.Labels, label uint16, truth figure) float64 {
