@@ -251,13 +251,13 @@ func shapeOf(t *testing.T, spec string) wulff.Shape {
 func TestTheDriftSpeedsTheFrontsOneWay(t *testing.T) {
 	// On a blank picture, each front's times show its speed: 1/(1-b) with the drift and 1/(1+b) against it.
 	picture := paint(161, 121, dark, 0)
-	prompt := Prompt{Foreground: strokes(80, 60), Background: strokes(0, 0)}
+	prompt := Prompt{Foreground: strokes(80, 60), Background: strokes(0, 0, 3, 0)}
 	for spec, want := range map[string]float64{"circle": 1, "randers:drift=0.5": 1.0 / 3, "randers:drift=0.5,angle=180": 3} {
 		got := 0.0
 		segmented(t, picture, prompt, Options{Shape: shapeOf(t, spec), Observe: func(s State) {
 			if s.Stage == StageFronts && got == 0 {
-				x, y := s.Object.W/2, s.Object.H/2
-				got = float64(s.Object.At(x+30, y) / s.Object.At(x-30, y))
+				x, y := float64(s.Object.W-1)/2, float64(s.Object.H-1)/2
+				got = s.Object.Sample(r2.Vec{X: x + 50, Y: y}) / s.Object.Sample(r2.Vec{X: x - 50, Y: y})
 			}
 		}})
 		if math.Abs(got/want-1) > 0.05 {

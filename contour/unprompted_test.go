@@ -46,7 +46,7 @@ func TestAResultThatOnlyRepeatsTheMarksSaysSo(t *testing.T) {
 	fence := strokes(9, 9, 11, 9, 11, 11, 9, 11, 9, 9)
 	for want, prompt := range map[string]Prompt{
 		"beyond the marked pixels": {Foreground: strokes(10, 10), Background: fence},
-		"such as seed 2":           {Seeds: points(45, 20, 10, 10), Background: fence},
+		"round seed 2 (10,10)":     {Seeds: points(45, 20, 10, 10), Background: fence},
 	} {
 		result := segmented(t, picture, prompt, Options{})
 		if len(result.Notes) != 1 || !strings.Contains(result.Notes[0], want) {

@@ -120,7 +120,10 @@ func standardised(picture *raster.Image) []*raster.Grid {
 		}
 	}
 	// The floor is above the rounding of resampling, and below one level of 16 bits.
-	gain := 1.5 / plane.Sqrt(appearance.Variance(colour)+1e-11)
+	var gain float32
+	if variance := appearance.Variance(colour); variance > 1e-13 {
+		gain = 1.5 / plane.Sqrt(variance+1e-11)
+	}
 	for _, channel := range colour {
 		mean := plane.Mean(channel)
 		for i, v := range channel.Pix {

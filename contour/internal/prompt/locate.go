@@ -4,6 +4,7 @@ package prompt
 
 import (
 	"image"
+	"slices"
 
 	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/contour/internal/model"
@@ -53,7 +54,8 @@ func (l Locator) First(hints model.Hints) (model.Prediction, error) {
 		if err != nil {
 			return p, err
 		}
-		inside := region.Above(p.Object, 0)
+		// Where nothing is likely, the next pass takes a closer look at the likeliest.
+		inside := region.Above(p.Object, min(0, slices.Max(p.Object.Pix)-1))
 		if enclosed.Empty() && !marked.Empty() {
 			object, _ := hints.Strokes.On(p.Frame)
 			inside = inside.Touching(object)

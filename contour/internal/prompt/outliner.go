@@ -72,6 +72,9 @@ func (o *Outliner) First(ctx context.Context, hints model.Hints, pins marks.Pins
 	}
 	r := o.refiner(pins)
 	evidence := r.Evidence(p, p.Rect)
+	if len(hints.Through) == 0 { // boundary points choose the level themselves
+		r.AddMatte(evidence)
+	}
 	draft, err := o.draft(ctx, r, evidence, hints)
 	if err != nil || draft.Inside.Count() == 0 {
 		return none, err

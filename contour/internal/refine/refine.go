@@ -6,6 +6,7 @@ package refine
 import (
 	"context"
 	"image"
+	"math"
 
 	"github.com/finsler/finsler/contour/internal/appearance"
 	"github.com/finsler/finsler/contour/internal/convex"
@@ -67,6 +68,7 @@ type Evidence struct {
 	frame.Frame
 	// Odds is the log odds that a pixel is in the object, and Weight the cost of a boundary there.
 	Odds, Weight *raster.Grid
+	colour       []*raster.Grid
 }
 
 // Evidence carries the model's prediction to a finer copy of rect, and adds what the colours there say.
@@ -74,6 +76,7 @@ func (r Refiner) Evidence(p model.Prediction, rect image.Rectangle) Evidence {
 	f := frame.Of(rect, r.Pixels*frame.Size(rect)*frame.Size(rect)/(frame.Size(p.Rect)*frame.Size(p.Rect)))
 	e := Evidence{Frame: f, Odds: f.Carry(p.Object, p.Frame)}
 	colour := appearance.Opponent(r.Picture.Window(f))
+	e.colour = colour
 	parallel.Do(func() {
 		if r.Colour > 0 {
 			AddLikelihood(e.Odds, colour, plane.Clamped(e.Odds, 1.0/4, 1), r.Colour)
@@ -88,6 +91,16 @@ func (r Refiner) Evidence(p model.Prediction, rect image.Rectangle) Evidence {
 		}
 	})
 	return e
+}
+
+// A soft edge is sought within matteReach of the outline, as a share of the object's size.
+const matteReach, matteStrictness = 0.11, 6
+
+// AddMatte puts a soft edge between two plain colours half way from one to the other.
+func (r Refiner) AddMatte(e Evidence) {
+	inside := region.Above(e.Odds, 0)
+	reach := float32(matteReach * math.Sqrt(float64(inside.Count())))
+	BlendMatte(e.Odds, e.colour, inside.Depth(), reach, Matting{Cell: int(2*reach) + 2, Clear: reach, Strictness: matteStrictness})
 }
 
 // AddLikelihood adds gain times the log likelihood ratio of each pixel's colour.

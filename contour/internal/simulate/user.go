@@ -108,14 +108,14 @@ func (u User) Strokes(on, off int, length float64) (object, background [][]r2.Ve
 			highest = 2*keep + 2
 		}
 		line := []r2.Vec{u.pick(depth.Pix, depth.W, keep, highest)}
-		heading, step := u.Between(0, 2*math.Pi), max(size/20, 1)
+		heading, step := u.Between(0, 2*math.Pi), max(size/20, 2)
 		for tries, left := 0, u.Between(0.4, 1.6)*length*size; left > 0 && tries < 30; tries++ {
 			// The turn widens until a step is found that keeps the distance.
 			turn := heading + u.Rand.NormFloat64()*0.15*float64(1+tries/2)
 			next := r2.Add(line[len(line)-1], r2.Vec{X: step * math.Cos(turn), Y: step * math.Sin(turn)})
 			p := frame.Nearest(next, u.bounds())
 			if d := depth.At(p.X, p.Y); d >= max(keep, float32(step/2)) && d <= highest && r2.Norm(r2.Sub(frame.Vec(p), next)) < 1 {
-				line, heading, left = append(line, next), turn, left-step
+				line, heading, left = append(line, frame.Vec(p)), turn, left-step
 				tries = -1
 			}
 		}

@@ -16,6 +16,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"iter"
 	"log"
@@ -34,6 +35,7 @@ import (
 // slot is an episode that waits for a prediction.
 type slot struct {
 	picture *frame.Pyramid
+	shape   wulff.Shape
 	next    func() (model.Query, bool)
 	answer  *raster.Grid
 }
@@ -78,6 +80,14 @@ func start(r io.Reader, w, h int, rng *rand.Rand) (*slot, error) {
 		}
 	}
 	s := &slot{picture: frame.NewPyramid(picture), answer: raster.NewGrid(model.Side, model.Side)}
+	if rng.Float64() < 0.1 {
+		// The user's Wulff shape skews the fronts, and should not change what is found.
+		spec := [...]string{"randers:drift=0.7", "randers:drift=0.4", "ellipse:a=2.5,b=1", "polygon:sides=3"}[rng.IntN(4)]
+		var err error
+		if s.shape, err = wulff.Parse(fmt.Sprintf("%s,angle=%d", spec, rng.IntN(360))); err != nil {
+			return nil, err
+		}
+	}
 	s.next, _ = iter.Pull(func(yield func(model.Query) bool) {
 		play(simulate.User{Rand: rng, Truth: truth}, func(q model.Query) (model.Prediction, error) {
 			yield(q)
@@ -93,7 +103,7 @@ func (s *slot) reply(w io.Writer) error {
 	if err := binary.Write(w, binary.LittleEndian, [4]int32{int32(r.Min.X), int32(r.Min.Y), int32(r.Max.X), int32(r.Max.Y)}); err != nil || !more {
 		return err
 	}
-	in, err := model.NewInputs(context.Background(), s.picture, wulff.Shape{}, q)
+	in, err := model.NewInputs(context.Background(), s.picture, s.shape, q)
 	if err != nil {
 		return err
 	}

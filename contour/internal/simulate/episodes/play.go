@@ -75,7 +75,9 @@ func firstHints(u simulate.User, bounds image.Rectangle) (hints model.Hints, cli
 		hints.Rough, clicks = []geom.Ring{{Points: hints.Through}}, clicks/2
 	case kind < 0.82:
 		hints.Rough, clicks = u.Rough(7+u.Rand.IntN(28), u.Between(0.01, 0.06)), clicks/2
-		if u.Rand.Float64() < 0.25 {
+		if how := u.Rand.Float64(); how < 0.08 {
+			hints.Rough[0].Points = frame.Full(u.Box(0.03, 0.35)).Extent().Vertices()
+		} else if how < 0.3 {
 			middle, scale := planar.BoundsOf(hints.Rough[0].Points...).Center(), u.Between(0.75, 1.45)
 			if u.Rand.Float64() < 0.25 { // a scribble well inside
 				middle, _, _ = u.Click(region.New(bounds.Dx(), bounds.Dy()), 1)
