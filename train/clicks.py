@@ -21,7 +21,7 @@ from network import Network
 from scenes import Scenes
 
 CORRECTION_PLANE = 7
-RATE, WARM_UP, DECAY_SHARE = 0.004, 60, 0.4
+RATE, WARM_UP, DECAY_SHARE = 0.004, 60, 0.6
 PACKAGE = pathlib.Path("contour/internal/model")
 
 
@@ -33,15 +33,14 @@ def build() -> Network:
         n = net.channels(x)
         return net.add(x, net.conv(net.conv(x, n, dilation=dilation), n, relu=False), relu=True)
 
-    def up(x: int, skip: int) -> int:
-        n = net.channels(skip)
-        return net.conv(net.add(net.upsample(net.conv(x, n, 1, relu=False)), skip, relu=True), n)
+    def up(x: int, skip: int, channels: int) -> int:
+        return net.conv(net.add(net.upsample(net.conv(x, net.channels(skip), 1, relu=False)), skip, relu=True), channels)
 
-    at64 = net.conv(net.conv(net.INPUT, 32, stride=2), 32)
+    at64 = net.conv(net.INPUT, 32, stride=2)
     at32 = block(net.conv(at64, 48, stride=2))
     at16 = block(net.conv(at32, 64, stride=2))
     at8 = block(block(net.conv(at16, 64, stride=2)), dilation=2)
-    x = up(up(net.conv(up(at8, at16), 64, dilation=2), at32), at64)
+    x = up(up(net.conv(up(at8, at16, 64), 64, dilation=2), at32, 48), at64, 16)
     net.shuffle(net.conv(x, 8, relu=False, norm=False))
     return net
 
@@ -86,9 +85,9 @@ def main() -> None:
     start, overlaps = time.monotonic(), []
     while step < args.steps:
         inputs, targets = episodes.batch()
-        batch = torch.from_numpy(inputs).view(torch.bfloat16).permute(0, 3, 1, 2)
-        odds = net(batch).float().contiguous()
-        loss, overlap = loss_of(odds, torch.from_numpy(targets) / 255, batch[:, CORRECTION_PLANE].float())
+        batch = torch.from_numpy(inputs).view(torch.bfloat16).float().permute(0, 3, 1, 2)
+        odds = net(batch).contiguous()
+        loss, overlap = loss_of(odds, torch.from_numpy(targets) / 255, batch[:, CORRECTION_PLANE])
         episodes.answer(odds.detach()[:, 0].numpy())
         net.zero_grad(set_to_none=True)
         loss.backward()

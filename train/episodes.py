@@ -13,8 +13,8 @@ from scenes import Scene, Scenes
 
 SIDE, PLANES = 128, 16
 USERS = 120
-# A query costs as much to make as to learn from, so each is also seen again, mirrored, while it is among the newest.
-FRESH, REPLAYED, MEMORY = 8, 8, 2400
+# Queries take time to make, so some are seen again, mirrored, while they are among the newest.
+FRESH, REPLAYED, MEMORY = 8, 4, 2400
 
 
 def borders(labels: Bytes) -> Bytes:
