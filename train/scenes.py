@@ -67,7 +67,7 @@ class Scenes:
         if kind == "regions":
             return Scene(picture, object_among(rng, truth), truth)
         if kind == "nuclei":
-            return Scene(picture, (truth == rng.integers(1, max(2, truth.max() + 1))) * np.uint8(255), truth)
+            return Scene(picture, (truth == rng.integers(1, max(2, int(truth.max()) + 1))) * np.uint8(255), truth)
         return Scene(picture, (truth > 0) * np.uint8(255))
 
     def pasted(self, rng: np.random.Generator) -> Scene:

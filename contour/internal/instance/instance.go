@@ -7,6 +7,7 @@
 package instance
 
 import (
+	"cmp"
 	"context"
 	"image"
 	"slices"
@@ -25,23 +26,25 @@ const (
 	// Scale. Diameters are in the model's pixels.
 	pyramidStep           = 3
 	leastSeen, mostSeen   = 8, 64  // the model is unreliable outside this range
-	minDiameter, zoomTo   = 13, 22 // a usual object below the first is enlarged to the second,
-	maxDiameter, shrinkTo = 56, 32 // and one above the first is shrunk
+	minDiameter, zoomTo   = 10, 26 // a usual object is also seen at the second size, and below the first only so
+	maxDiameter, shrinkTo = 56, 32 // one above the first is shrunk
 	maxZoom               = 2.5
 	leastGround           = 0.55 // with a smaller share of ground, the median is taken again
 
 	// Markers and fronts. Depth runs from 0 to 1.
 	minProminence      = 0.25 // how far a marker stands above the saddle to a deeper one
-	unseededProminence = 0.4  // and one that takes pixels from a seed
+	unseededProminence = 0.5  // and one that takes pixels from a seed
 	valleySoftness     = 0.1  // a step costs 1 / (depth + this)^2
 
 	// Confidence.
-	maxMisfit                  = 0.3       // the mean error of the depth at which it is 0
-	minConfidence, minRelative = 0.25, 0.5 // an object has this much, and this share of the usual
-	highConfidence             = 0.65
-	leastClarity               = 0.2 // below this, most of what the model sees is texture or noise
-	minPixels                  = 10
-	largeShare, minEdge        = 0.15, 0.3 // an object over this share of the picture needs a step of this share of its range
+	maxMisfit                           = 0.3    // the mean error of the depth at which it is 0
+	minConfidence, speckPixels          = 0.2, 6 // an object has the first, plus the second over its area,
+	minRelative                         = 0.45   // and this share of the usual
+	highConfidence                      = 0.65
+	smallerConfidence, largerConfidence = 0.6, 0.75 // of objects from other levels; a larger one replaces those that it covers
+	leastClarity                        = 0.2       // below this, most of what the model sees is texture or noise
+	minPixels                           = 10
+	largeShare, minEdge                 = 0.15, 0.3 // an object over this share of the picture needs a step of this share of its range
 
 	// The contour.
 	maxEvidence   = 4   // log odds, against a boundary that costs 1 a pixel
@@ -86,19 +89,20 @@ func Find(ctx context.Context, picture *raster.Image, options Options) (*Field, 
 		}
 		diameter = f.usualDiameter(pyramid)
 	}
-	main, err := f.levelFor(ctx, diameter, pyramid)
+	main, err := f.mainLevel(ctx, diameter, pyramid)
+	if err == nil && f.recentre(main) {
+		main, err = f.mainLevel(ctx, cmp.Or(diameter, zoomTo), nil)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if main, err = f.recentred(ctx, main); err != nil {
-		return nil, err
-	}
-	least := max(minConfidence, minRelative*main.usualConfidence())
+	least := minRelative * main.usualConfidence()
 	if main.clarity() < leastClarity {
 		least = highConfidence
 	}
 	f.objects = slices.DeleteFunc(slices.Clone(main.objects), func(o *object) bool {
-		return o.seed == noSeed && (o.confidence < least || o.area*min(main.scale*main.scale, 1) < minPixels)
+		pixels := o.area * min(main.scale*main.scale, 1)
+		return o.seed == noSeed && (o.confidence < max(least, minConfidence+speckPixels/pixels) || pixels < minPixels)
 	})
 	f.main = main
 	f.addOtherSizes(main, pyramid, diameter)

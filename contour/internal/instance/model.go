@@ -7,6 +7,7 @@ import (
 	_ "embed"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/internal/neural"
@@ -58,11 +59,24 @@ func (m maps) bounds() image.Rectangle { return image.Rect(0, 0, m.w, m.h) }
 
 func (m maps) index(p image.Point) int { return p.Y*m.w + p.X }
 
-// predict runs the model in tiles, on the picture enlarged by zoom (1 or
-// more). The maps have the picture's size, and are empty in tiles that are not wanted.
-func (in intensity) predict(ctx context.Context, zoom float64, wanted func(tile image.Rectangle) bool) (maps, error) {
+// average replaces the maps by their mean with others of the same size.
+func (m maps) average(other maps) {
+	for i := range m.inside {
+		m.inside[i] = logOdds((int(m.inside[i]) + int(other.inside[i])) >> 1)
+		m.depth[i] = logOdds((int(m.depth[i]) + int(other.depth[i])) >> 1)
+	}
+}
+
+// A view is how the model is shown the picture.
+type view struct {
+	zoom   float64
+	turned bool // by half a turn
+}
+
+// predict runs the model in tiles. The maps have the picture's size, and are empty in tiles that are not wanted.
+func (in intensity) predict(ctx context.Context, v view, wanted func(tile image.Rectangle) bool) (maps, error) {
 	m := maps{in.W, in.H, make([]logOdds, len(in.Pix)), make([]logOdds, len(in.Pix))}
-	side, margin := int(tileSide/zoom), int(tileMargin/zoom)
+	side, margin := int(tileSide/v.zoom), int(tileMargin/v.zoom)
 	count := func(length int) int { return max(1, (length-2*margin+side-1)/side) }
 	columns, rows := count(in.W), count(in.H)
 	var tiles []image.Rectangle
@@ -76,15 +90,18 @@ func (in intensity) predict(ctx context.Context, zoom float64, wanted func(tile 
 	}
 	parallel.Each(min(tilesAtOnce, len(tiles)), func(first int) {
 		for k := first; k < len(tiles) && ctx.Err() == nil; k += tilesAtOnce {
-			in.predictTile(m, tiles[k], tiles[k].Inset(-margin).Intersect(m.bounds()), zoom)
+			in.predictTile(m, tiles[k], tiles[k].Inset(-margin).Intersect(m.bounds()), v)
 		}
 	})
 	return m, ctx.Err()
 }
 
 // predictTile fills in a tile of the maps, from a larger window of the picture.
-func (in intensity) predictTile(m maps, tile, window image.Rectangle, zoom float64) {
-	seen := in.Window(window, scaled(window.Dx(), zoom), scaled(window.Dy(), zoom))
+func (in intensity) predictTile(m maps, tile, window image.Rectangle, v view) {
+	seen := in.Window(window, scaled(window.Dx(), v.zoom), scaled(window.Dy(), v.zoom))
+	if v.turned {
+		slices.Reverse(seen.Pix)
+	}
 	out := model().Run(in.features(seen))
 	for c, whole := range [][]logOdds{m.inside, m.depth} {
 		part := seen
@@ -94,7 +111,10 @@ func (in intensity) predictTile(m maps, tile, window image.Rectangle, zoom float
 				row[x] = from[x*out.C]
 			}
 		}
-		if zoom != 1 {
+		if v.turned {
+			slices.Reverse(part.Pix)
+		}
+		if v.zoom != 1 {
 			part = part.Resize(window.Dx(), window.Dy())
 		}
 		for y := tile.Min.Y; y < tile.Max.Y; y++ {

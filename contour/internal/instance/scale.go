@@ -17,43 +17,65 @@ import (
 	"github.com/finsler/finsler/internal/xslices"
 )
 
-// levelFor returns a level at which objects of the diameter have a size that the model knows well.
-func (f *Field) levelFor(ctx context.Context, diameter float64, pyramid []*level) (*level, error) {
-	scale := 1.0
-	if diameter > 0 && diameter < minDiameter {
-		scale = min(zoomTo/diameter, maxZoom)
-	} else if diameter > maxDiameter {
-		scale = shrinkTo / diameter
-	}
-	if scale == 1 && len(pyramid) > 0 {
+// mainLevel returns the level for objects of the diameter. Its maps are the mean
+// of two views, whose errors differ: one at the level's own scale, and one turned
+// round and zoomed to the size that the model knows best.
+func (f *Field) mainLevel(ctx context.Context, diameter float64, pyramid []*level) (*level, error) {
+	if diameter == 0 && len(pyramid) > 0 {
 		return pyramid[0], nil
 	}
-	return f.levelAt(ctx, scale)
+	scale := 1.0
+	if diameter > maxDiameter {
+		scale = shrinkTo / diameter
+	}
+	l, grey := f.emptyLevel(scale)
+	zoom := min(zoomTo/(diameter*scale), maxZoom)
+	l.scale *= max(zoom, 1)
+	var err error
+	if l.maps, err = grey.predict(ctx, view{zoom, true}, l.near(f.Seeds)); err != nil {
+		return nil, err
+	}
+	if diameter >= minDiameter {
+		var plain maps
+		if scale == 1 && len(pyramid) > 0 {
+			plain = pyramid[0].maps
+		} else if plain, err = grey.predict(ctx, view{zoom: 1}, l.near(f.Seeds)); err != nil {
+			return nil, err
+		}
+		l.average(plain)
+	}
+	return l, l.split(ctx, f.Shape, f.Seeds)
 }
 
-func (f *Field) levelAt(ctx context.Context, scale float64) (*level, error) {
+// levelAt returns what the model sees at a scale of 1 or less.
+func (f *Field) levelAt(ctx context.Context, scale float64) (l *level, err error) {
+	l, grey := f.emptyLevel(scale)
+	if l.maps, err = grey.predict(ctx, view{zoom: 1}, l.near(f.Seeds)); err != nil {
+		return nil, err
+	}
+	return l, l.split(ctx, f.Shape, f.Seeds)
+}
+
+func (f *Field) emptyLevel(scale float64) (*level, intensity) {
 	grey := f.grey
 	if scale < 1 {
 		grey.Grid = grey.Resize(scaled(grey.W, scale), scaled(grey.H, scale))
 	}
-	pixel := r2.Vec{X: float64(f.grey.W) / float64(grey.W), Y: float64(f.grey.H) / float64(grey.H)}
-	wanted := func(tile image.Rectangle) bool {
-		reach := tile.Inset(-int(mostSeen))
-		return len(f.Seeds) == 0 || slices.ContainsFunc(f.Seeds, func(p r2.Vec) bool {
-			return image.Pt(int(p.X/pixel.X), int(p.Y/pixel.Y)).In(reach)
-		})
-	}
-	m, err := grey.predict(ctx, max(scale, 1), wanted)
-	if err != nil {
-		return nil, err
-	}
-	l := &level{maps: m, grey: grey.Grid, scale: scale, pixel: pixel}
-	return l, l.split(ctx, f.Shape, f.Seeds)
+	return &level{grey: grey.Grid, scale: scale, pixel: r2.Vec{X: float64(f.grey.W) / float64(grey.W), Y: float64(f.grey.H) / float64(grey.H)}}, grey
 }
 
-// recentred returns the level afresh if objects cover so much of it that the
-// picture's median is not the ground's, which makes the gaps look like objects.
-func (f *Field) recentred(ctx context.Context, l *level) (*level, error) {
+// near returns a test of whether a tile can hold part of a seed's object. With no seeds, all can.
+func (l *level) near(seeds []r2.Vec) func(tile image.Rectangle) bool {
+	return func(tile image.Rectangle) bool {
+		return len(seeds) == 0 || slices.ContainsFunc(seeds, func(p r2.Vec) bool {
+			return image.Pt(int(p.X/l.pixel.X), int(p.Y/l.pixel.Y)).In(tile.Inset(-mostSeen))
+		})
+	}
+}
+
+// recentre centres the intensity on the ground, and reports that it did, if objects cover so much
+// of the level that the picture's median is not the ground's. That makes the gaps look like objects.
+func (f *Field) recentre(l *level) bool {
 	var ground []float32
 	sampled := sampleIndices(len(f.grey.Pix))
 	for _, i := range sampled {
@@ -62,11 +84,11 @@ func (f *Field) recentred(ctx context.Context, l *level) (*level, error) {
 		}
 	}
 	if len(ground) == 0 || float32(len(ground)) > leastGround*float32(len(sampled)) {
-		return l, nil
+		return false
 	}
 	slices.Sort(ground)
 	f.grey = centredOn(f.grey.Grid, quantile(ground, 0.5))
-	return f.levelAt(ctx, l.scale)
+	return true
 }
 
 // usualDiameter is the median diameter at the level that is surest of its objects, or 0 if there are none.
@@ -112,7 +134,8 @@ func (f *Field) addOtherSizes(main *level, pyramid []*level, usual float64) {
 	var candidates []*object
 	for _, l := range pyramid {
 		for _, o := range l.objects {
-			if l != main && known(o, l) && !known(o, main) && o.confidence >= highConfidence && o.area >= minPixels {
+			sure := o.confidence >= largerConfidence || o.confidence >= smallerConfidence && l.scale > main.scale
+			if l != main && known(o, l) && !known(o, main) && sure && o.area >= minPixels {
 				candidates = append(candidates, o)
 			}
 		}
