@@ -137,7 +137,7 @@ func (m *march) prefetchAround(batch []int32) {
 // resume makes offers to any node that the plain update passed by, which it
 // could where a front parts abruptly, and reports whether there was one.
 func (m *march) resume() bool {
-	if m.fans == nil || !m.narrow || m.unsettled == 0 {
+	if !m.narrow && m.faces == nil || m.unsettled == 0 {
 		return false
 	}
 	m.resetQueue()

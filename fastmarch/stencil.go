@@ -46,6 +46,10 @@ type stencil struct {
 	// flatSided says that the shape has straight edges, along which a front has
 	// no one heading.
 	flatSided bool
+	// faces are the gradients of F for a polygon with few sides. Where one is highest
+	// by faceLead, it still is two steps back.
+	faces    []r2.Vec
+	faceLead float64
 	// gap is the least lead, at cost 1, that a node's parents have on it.
 	gap float64
 }
@@ -98,6 +102,7 @@ func newStencil(key stencilKey, shape wulff.Shape) *stencil {
 	s.addRing()
 	if key.drift == 0 && key.margin == secondOrderMargin {
 		s.addFans()
+		s.addFaces()
 	}
 	return s
 }

@@ -56,6 +56,11 @@ const (
 	// offerSlack is the share of a step's cost by which a predicted offer must
 	// beat the best so far.
 	offerSlack = 0.03
+	// fewFaces is the most sides for which a polygon's are all compared at each node.
+	fewFaces = 16
+	// cornerMargin is how clearly a front must head for one corner of a polygon, as a
+	// share of half a step's cost, to offer along two steps only.
+	cornerMargin = 0.04
 )
 
 // Sources.
