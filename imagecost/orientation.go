@@ -5,9 +5,12 @@ package imagecost
 // averaged along that direction, less the same on the nearer in tone of its two
 // sides, at the best of several widths. Where two lines cross, each keeps its own
 // score. The cost saturates a little above the picture's texture, so that a faint
-// line is nearly as cheap as a bold one. The work is O(pixels * orientations).
+// line is nearly as cheap as a bold one. A line that is bolder than both ends of a
+// path is likely another one, and costs more. The work is O(pixels * orientations).
 
 import (
+	"encoding/binary"
+	"image"
 	"math"
 	"slices"
 
@@ -27,10 +30,15 @@ const (
 	coarserGain = 0.8
 	// A gap is bridged from up to gapReach full-size pixels on both sides, at a loss of gapLoss steps.
 	gapReach, gapLoss = 8, 8
-	// The cost is leastCost + (1 + (score/unit)²)^-saturation. The unit is textureRatio
+	// The cost is about leastCost + (1 + (score/unit)²)^-saturation. The unit is textureRatio
 	// times the median score, but within these shares of the greatest.
-	leastCost, saturation, textureRatio = 0.015, 3, 2.5
+	leastCost, saturation, textureRatio = 0.025, 3, 2.5
 	leastUnit, greatestUnit             = 0.02, 0.25
+	// Saturating widens a line, so leastCost is multiplied by this power of how far the score
+	// is below that at centreReach to either side, but by at most mostOffCentre.
+	centring, centreReach, mostOffCentre = 2.0, 2.0, 6.0
+	// Likewise by this power of how much bolder the line is than at the boldest end.
+	likeness, mostUnlike = 3.0, 6.0
 )
 
 const (
@@ -67,8 +75,9 @@ func (o *Oriented) Factor(x, y int, angle float64) float64 {
 	return a + (at-float64(k))*(b-a)
 }
 
-// Lines returns a cost that is low along the bright lines of a picture, or its dark ones.
-func Lines(im *raster.Image, dark bool) *Oriented {
+// Lines returns a cost that is low along the bright lines of a picture, or its dark
+// ones. If the ends of paths are given, lines bolder than any of them cost more.
+func Lines(im *raster.Image, dark bool, ends ...r2.Vec) *Oriented {
 	mode := Bright
 	if dark {
 		mode = Dark
@@ -88,11 +97,29 @@ func Lines(im *raster.Image, dark bool) *Oriented {
 			o.planes[k][i] = logByte(score, scoreSteps, math.MaxUint8)
 		}
 	})
-	unit := o.unitScore()
+	costs := newCostTable(o.unitScore(), o.boldest(ends))
 	o.sharpen()
-	parallel.Each(orientations, func(k int) { o.planes[k] = bridged(o.planes[k], tone.W, directionOf(k)) })
-	o.saturate(unit)
+	parallel.Each(orientations, func(k int) {
+		o.planes[k] = costs.of(bridged(o.planes[k], tone.W, directionOf(k)), tone.W, directionOf(k))
+	})
+	o.factorOutLeast()
 	return o
+}
+
+// boldest returns the highest score near any of the points, or the highest there can be.
+func (o *Oriented) boldest(points []r2.Vec) (top uint8) {
+	if len(points) == 0 {
+		return math.MaxUint8
+	}
+	for _, p := range points {
+		near := image.Rect(int(p.X), int(p.Y), int(p.X)+2, int(p.Y)+2).Inset(-2).Intersect(image.Rect(0, 0, o.Least.W, o.Least.H))
+		for y := near.Min.Y; y < near.Max.Y; y++ {
+			for _, plane := range o.planes {
+				top = max(top, slices.Max(plane[y*o.Least.W:][near.Min.X:near.Max.X]))
+			}
+		}
+	}
+	return top
 }
 
 // logByte returns about zero + steps * log2(v), within the range of a byte.
@@ -163,62 +190,110 @@ func (o *Oriented) unitScore() float32 {
 // sharpen lowers each score by as much again as it is below those of nearby
 // orientations, so that a bold line does not saturate in all of them.
 func (o *Oriented) sharpen() {
-	eachPixel(o.Least, func(i int) {
-		var s [orientations + 4]int
-		for k := range s {
-			s[k] = int(o.planes[k%orientations][i])
-		}
+	w := o.Least.W
+	parallel.Each(o.Least.H, func(y int) {
+		near := make([]uint8, orientations*w)
 		for k := range orientations {
-			v := s[k+2]
-			o.planes[(k+2)%orientations][i] = uint8(max(v-(max(s[k], s[k+1], v, s[k+3], s[k+4])-v), 0))
+			for d := -2; d <= 2; d++ {
+				raise(near[k*w:][:w], o.planes[(k+d+orientations)%orientations][y*w:])
+			}
+		}
+		for k, plane := range o.planes {
+			row := plane[y*w:][:w]
+			for x, top := range near[k*w:][:w] {
+				v := 2*int(row[x]) - int(top)
+				row[x] = uint8(v &^ (v >> 8))
+			}
 		}
 	})
+}
+
+// raise sets each byte of row to the greater of it and the same byte of other, eight at a time.
+func raise(row, other []uint8) {
+	const high = 0x8080808080808080
+	for ; len(row) >= 8 && len(other) >= 8; row, other = row[8:], other[8:] {
+		a, b := binary.LittleEndian.Uint64(row), binary.LittleEndian.Uint64(other)
+		notLess := (a&^b | ((a|high)-(b&^high))&^(a^b)) & high >> 7 * 0xff
+		binary.LittleEndian.PutUint64(row, a&notLess|b&^notLess)
+	}
+	for x := range row {
+		row[x] = max(row[x], other[x])
+	}
+}
+
+// raiseFrom raises a row by the plane's pixels at an offset from its row y, where there are any.
+func raiseFrom(row, plane []uint8, y int, offset r2.Vec) {
+	w, dx, from := len(row), int(math.Round(offset.X)), y+int(math.Round(offset.Y))
+	if from >= 0 && from < len(plane)/w && -w < dx && dx < w {
+		raise(row[max(-dx, 0):min(w-dx, w)], plane[from*w+max(dx, 0):])
+	}
 }
 
 // bridged fills the short gaps in lines of one direction: where a bolder line
 // crosses, or the line itself fades.
 func bridged(plane []uint8, w int, along r2.Vec) []uint8 {
-	h, out := len(plane)/w, make([]uint8, len(plane))
-	sides := [2][]uint8{make([]uint8, w), make([]uint8, w)}
-	for y := range h {
-		for side, best := range sides {
-			clear(best)
-			for _, share := range []float64{0.5, 1} {
-				v := r2.Scale(float64(2*side-1)*share*gapReach, along)
-				dx, dy := int(math.Round(v.X)), int(math.Round(v.Y))
-				if y+dy < 0 || y+dy >= h {
-					continue
-				}
-				row := plane[(y+dy)*w:][:w]
-				for x := max(-dx, 0); x < min(w-dx, w); x++ {
-					best[x] = max(best[x], row[x+dx])
-				}
-			}
+	out, ahead := make([]uint8, len(plane)), make([]uint8, w)
+	for y := range len(plane) / w {
+		row := out[y*w:][:w]
+		clear(ahead)
+		for _, reach := range [...]float64{gapReach / 2, gapReach} {
+			raiseFrom(ahead, plane, y, r2.Scale(reach, along))
+			raiseFrom(row, plane, y, r2.Scale(-reach, along))
 		}
-		for x, own := range plane[y*w:][:w] {
-			out[y*w+x] = max(own, max(min(sides[0][x], sides[1][x]), gapLoss)-gapLoss)
+		for x, a := range ahead {
+			row[x] = uint8(max(min(int(a), int(row[x]))-gapLoss, 0))
 		}
+		raise(row, plane[y*w:])
 	}
 	return out
 }
 
-// saturate turns the planes from scores into factors, and fills in the least cost.
-func (o *Oriented) saturate(unit float32) {
-	var costOf [256]float32
+// A costTable gives the logarithm of the cost, by the greatest score across the line and a pixel's own.
+type costTable [256][256]uint8
+
+func newCostTable(unit float32, boldest uint8) *costTable {
+	var ground, offCentre [256]float32
 	for k, score := range scoreOf {
-		s := score / unit
-		costOf[k] = leastCost + (1-leastCost)*float32(math.Pow(float64(1/(1+s*s)), saturation))
+		ground[k] = float32(math.Pow(float64(1+score*score/(unit*unit)), -saturation))
+		offCentre[k] = float32(min(math.Exp2(centring*float64(k)/scoreSteps), mostOffCentre))
 	}
+	table := new(costTable)
+	for top := range table {
+		unlike := float32(min(max(math.Pow(float64(scoreOf[top]/max(scoreOf[boldest], unit)), likeness), 1), mostUnlike))
+		for own := range top + 1 {
+			cost := leastCost * unlike * offCentre[top-own]
+			table[top][own] = logByte(cost+(1-cost)*ground[own], factorSteps, math.MaxUint8)
+		}
+	}
+	return table
+}
+
+// of returns the logarithms of the costs for the scores of one direction.
+func (t *costTable) of(scores []uint8, w int, along r2.Vec) []uint8 {
+	costs, across := slices.Clone(scores), r2.Scale(centreReach, r2.Vec{X: -along.Y, Y: along.X})
+	for y := range len(scores) / w {
+		row := costs[y*w:][:w]
+		raiseFrom(row, scores, y, across)
+		raiseFrom(row, scores, y, r2.Scale(-1, across))
+		for x, own := range scores[y*w:][:w] {
+			row[x] = t[row[x]][own]
+		}
+	}
+	return costs
+}
+
+// factorOutLeast turns the planes from costs into factors, and fills in the least cost.
+func (o *Oriented) factorOutLeast() {
+	costOf := powersOfTwo(factorSteps, math.MaxUint8)
 	eachPixel(o.Least, func(i int) {
-		var top uint8
+		least := math.MaxUint8
 		for k := range o.planes {
-			top = max(top, o.planes[k][i])
+			least = min(least, int(o.planes[k][i]))
 		}
-		least := costOf[top]
 		for k := range o.planes {
-			o.planes[k][i] = logByte(costOf[o.planes[k][i]]/least, factorSteps, 0)
+			o.planes[k][i] -= uint8(least)
 		}
-		o.Least.Pix[i] = least
+		o.Least.Pix[i] = costOf[least]
 	})
 }
 

@@ -38,21 +38,25 @@ func (d *Distances) window() image.Rectangle {
 
 func (d *Distances) solveWithCurvature(ctx context.Context) error {
 	req, window := &d.Request, d.window()
+	corner := r2.Vec{X: float64(window.Min.X), Y: float64(window.Min.Y)}
+	inward := func(p r2.Vec) r2.Vec { return r2.Sub(p, corner) }
 	metric := elastica.Metric{Metric: req.Metric, Stiffness: *req.Stiffness}
 	if picture := req.Picture; metric.Cost == nil {
 		if window.Dx() < d.Width || window.Dy() < d.Height {
 			picture = picture.Crop(window)
 		}
 		if req.followsLines() {
-			lines := imagecost.Lines(picture, req.Follow == imagecost.Dark)
+			var ends []r2.Vec
+			if len(req.Targets) > 0 {
+				ends = xslices.Map(slices.Concat(req.sourcePoints(), req.Via, req.Targets), inward)
+			}
+			lines := imagecost.Lines(picture, req.Follow == imagecost.Dark, ends...)
 			metric.Cost, metric.Factor = lines.Least, lines.Factor
 		} else {
 			metric.Cost = imagecost.Cost(picture, req.Follow)
 		}
 		req.Finished("cost")
 	}
-	corner := r2.Vec{X: float64(window.Min.X), Y: float64(window.Min.Y)}
-	inward := func(p r2.Vec) r2.Vec { return r2.Sub(p, corner) }
 	sources := xslices.Map(req.Sources, func(s fastmarch.Source) elastica.Source {
 		return elastica.Source{At: inward(s.At), Heading: req.FromHeading, Start: s.Start}
 	})

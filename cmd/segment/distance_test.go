@@ -89,7 +89,7 @@ func TestPathExportsMeasureTheLine(t *testing.T) {
 	}
 	var file bytes.Buffer
 	if err := errors.Join(png.Encode(&file, picture), os.WriteFile("arc.png", file.Bytes(), 0o666),
-		runDistance(t, "arc.png --follow dark --stiffness 0 --from 20,15 --to 100,15 --pixel-size 2um --csv arc.csv --roi arc.zip")); err != nil {
+		runDistance(t, "arc.png --follow dark --from 20,15 --to 100,15 --pixel-size 2um --csv arc.csv --roi arc.zip")); err != nil {
 		t.Fatal(err)
 	}
 	table, errTable := os.ReadFile("arc.csv")
