@@ -42,7 +42,7 @@ func (s *Session) hints(strokes marks.Strokes) model.Hints {
 func (s *Session) first(ctx context.Context, strokes marks.Strokes) (found state, err error) {
 	t, p := s.task, s.prompt
 	t.ctx = ctx
-	found = state{objects: []Object{}, strokes: strokes, labels: slices.Repeat([]int{1}, len(strokes))}
+	found = state{objects: []Object{}, strokes: strokes}
 	var mask *raster.Labels
 	switch rough := (Object{Rings: p.Init}); {
 	case len(p.Outline) > 0:

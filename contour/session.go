@@ -26,8 +26,6 @@ type Session struct {
 type state struct {
 	objects []Object
 	strokes marks.Strokes
-	// labels has, for each stroke on an object, that object's label.
-	labels []int
 	// seedNotes are about the seeds, and notes about everything.
 	seedNotes, notes []string
 }
@@ -39,6 +37,7 @@ func NewSession(ctx context.Context, picture *raster.Image, p Prompt, options Op
 		return nil, err
 	}
 	s := &Session{task: *t, outliner: t.outliner(), prompt: p, pins: marks.Pins{Alpha: picture.Alpha}.Avoiding(p.Avoid...)}
+	s.outliner.MayRemove = len(p.Outline) > 0
 	var strokes marks.Strokes
 	if p.Scribbles != nil {
 		object, background := marks.Scribbles(p.Scribbles)

@@ -66,7 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=pathlib.Path)
     parser.add_argument("--checkpoint", type=pathlib.Path, required=True)
-    parser.add_argument("--steps", type=int, default=30000)
+    parser.add_argument("--steps", type=int, default=19000)
     parser.add_argument("--minutes", type=float, default=20, help="stop at the first checkpoint after this long")
     parser.add_argument("--out", type=pathlib.Path, default=PACKAGE, help="the folder for the weights")
     parser.add_argument("--episodes", default="go run ./contour/internal/simulate/episodes", help="the simulator's command")

@@ -69,7 +69,7 @@ def drawn_scene(rng: np.random.Generator) -> tuple[Floats, Bytes]:
     colour = np.clip(ground + rng.choice([-1, 1]) * log_uniform(rng, 20, 150) + rng.normal(0, 25, 3), 0, 255)
     picture = surface(rng, h, w, ground, 0.3)
     inner = surface(rng, h, w, colour, 0.7 if soft else 0.3)
-    if not soft and rng.random() < 0.12:  # told from the ground by its texture alone
+    if not soft and rng.random() < 0.18:  # told from the ground by its texture alone
         inner = surface(rng, h, w, ground, 0) + noise(rng, h, w, rng.uniform(1.5, 5))[..., None] * rng.uniform(20, 45)
     blur = radius * rng.uniform(0.02, 0.16) if soft else log_uniform(rng, 0.3, 1.5)
 
@@ -81,6 +81,12 @@ def drawn_scene(rng: np.random.Generator) -> tuple[Floats, Bytes]:
             apart = (radius + other) * (rng.uniform(0.8, 1) if rng.random() < 0.4 else rng.uniform(1.2, 4))
             blob(rng, others, centre + apart * np.array([np.cos(turn), np.sin(turn)]), other)
         over(picture, inner if rng.random() < 0.5 else surface(rng, h, w, rng.uniform(0, 255, 3), 0.3), others, blur)
+
+    if not soft and rng.random() < 0.25:  # a twin that only a neck tells apart
+        other, turn = radius * rng.uniform(0.55, 1.1), rng.uniform(0, 2 * np.pi)
+        others[:] = 0
+        blob(rng, others, centre + (radius + other) * rng.uniform(0.75, 0.95) * np.array([np.cos(turn), np.sin(turn)]), other)
+        over(picture, inner, others, blur)
 
     truth = np.zeros((h, w), np.uint8)
     blob(rng, truth, centre, radius)

@@ -11,7 +11,7 @@ import numpy as np
 from drawn_scenes import Bytes, Floats, drawn_scene, log_uniform, over
 
 # The share of each kind of scene.
-SHARES = {"objects": 0.44, "regions": 0.29, "pasted": 0.09, "drawn": 0.15, "nuclei": 0.03}
+SHARES = {"objects": 0.43, "regions": 0.28, "pasted": 0.08, "drawn": 0.18, "nuclei": 0.03}
 LONG_SIDE = 400
 
 

@@ -21,7 +21,8 @@ const (
 
 	// In Gaussian noise the 99.8th percentile of the detail's size is 4.6 times its median.
 	noiseQuantile, noiseRatio = 0.998, 6
-	minSeedContrast           = 1.5 // in deviations of the ground
+	groundLevel               = 0.02 // as a share of the picture's range, from its median
+	minSeedContrast           = 1.5  // in deviations of the ground
 )
 
 // clarity is the share of all that the model takes for objects which it is confident of.
@@ -127,5 +128,8 @@ func (f *Field) StandsOut(p Patch, taken *raster.Labels) bool {
 	}
 	ground := sum[0] / count[0]
 	step := sum[1]/count[1] - ground
+	if f.main.clarity() >= minClarity && math.Abs(sum[1]/count[1]-float64(f.grey.median))*float64(f.grey.gain) < groundLevel {
+		return false // the ground itself, with objects round it
+	}
 	return count[1] >= minPixels && step*step > minSeedContrast*minSeedContrast*max(squares[0]/count[0]-ground*ground, 1e-10)
 }

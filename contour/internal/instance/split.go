@@ -247,6 +247,9 @@ func (l *level) newObject(pixels []image.Point) *object {
 	}
 	n := float32(len(pixels))
 	o.confidence = float64((2*sure/n - 1) * max(0, 1-misfit/n/maxMisfit))
+	if p := o.window.Min.Add(image.Pt(at%depth.W, at/depth.W)); p.X%max(l.w-1, 1) == 0 && p.Y%max(l.h-1, 1) == 0 {
+		o.confidence *= o.confidence // any uneven light is deepest in a corner of the picture
+	}
 	if n > largeShare*float32(len(l.inside)) && !o.hasEdge(depth) {
 		o.confidence = 0
 	}

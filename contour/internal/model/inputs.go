@@ -79,6 +79,14 @@ type Inputs struct {
 	ToObject, ToBackground *raster.Grid
 }
 
+// Colour returns the picture's planes: one or three.
+func (in *Inputs) Colour() []*raster.Grid {
+	if in.Planes[inColour+1] == nil {
+		return in.Planes[inColour : inColour+1]
+	}
+	return in.Planes[inColour : inColour+3]
+}
+
 // NewInputs draws a query's planes. The fronts run under shape.
 func NewInputs(ctx context.Context, picture *frame.Pyramid, shape wulff.Shape, q Query) (*Inputs, error) {
 	f, in := q.Frame(), &Inputs{}

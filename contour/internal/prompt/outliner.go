@@ -23,6 +23,8 @@ type Outliner struct {
 	Picture *frame.Pyramid
 	Shape   wulff.Shape
 	Smooth  float64
+	// MayRemove lets a background mark take the whole object.
+	MayRemove bool
 	// OnFronts and OnContour, if set, are shown the solvers' states.
 	OnFronts  func(f frame.Frame, toObject, toBackground *raster.Grid)
 	OnContour func(f frame.Frame, inside *raster.Grid)
@@ -46,7 +48,11 @@ func (o *Outliner) locator(ctx context.Context) Locator {
 		if o.OnFronts != nil {
 			o.OnFronts(q.Frame(), in.ToObject, in.ToBackground)
 		}
-		return in.Predict(q.Frame()), ctx.Err()
+		p := in.Predict(q.Frame())
+		if q.Correction.Empty() && len(q.Rough) == 0 {
+			addThinParts(p.Object, in.Colour())
+		}
+		return p, ctx.Err()
 	}
 	if o.Cache != nil {
 		predict = o.Cache(predict)
@@ -189,7 +195,7 @@ func (o *Outliner) Correct(ctx context.Context, hints model.Hints, pins marks.Pi
 	sharp.EachCovered(draft.Frame, func(i, coarse int) {
 		sharp.Inside.In[i] = sharp.Inside.In[i] == mark.Object && near.Pix[coarse] > -sharpenMargin+1
 	})
-	if corrected := r.Patch(present, sharp, mark.Object); len(corrected.Rings) > 0 {
+	if corrected := r.Patch(present, sharp, mark.Object); len(corrected.Rings) > 0 || o.MayRemove {
 		return corrected, nil
 	}
 	// The user meant some object, so a mark that would take all of it takes only its own pixels.

@@ -118,7 +118,10 @@ func leg(ctx context.Context, metric fastmarch.Metric, from, to r2.Vec) ([]r2.Ve
 // is not known yet, so the evidence is only the colours within the points and without.
 func (o *Outliner) WireMetric(f frame.Frame, points []r2.Vec) fastmarch.Metric {
 	colour := appearance.Opponent(o.Picture.Window(f))
-	e := refine.Evidence{Frame: f, Odds: f.Grid(), Weight: appearance.EdgeWeight(colour, o.Refine.EdgeFall, 0)}
+	e := refine.Evidence{Frame: f, Odds: f.Grid(), Weight: appearance.Contrast(colour)}
+	for i, z := range e.Weight.Pix {
+		e.Weight.Pix[i] = 1 / (1 + z*z) // with no floor, so that the wire keeps to the crest of an edge
+	}
 	if inside := f.Fill(geom.Object{Rings: []geom.Ring{{Points: points}}}); inside.Count() > 0 {
 		refine.AddLikelihood(e.Odds, colour, plane.Clamped(inside.Depth(), 1/math.Sqrt(float64(inside.Count())), 1), 1)
 	}
