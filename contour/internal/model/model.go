@@ -18,8 +18,8 @@ var network = neural.Embedded(weights)
 // Prediction is the network's answer to a query.
 type Prediction struct {
 	frame.Frame
-	// Object and Edge are the log odds that a pixel is in the object, and on a boundary.
-	Object, Edge *raster.Grid
+	// Object is the log odds that a pixel is in the object.
+	Object *raster.Grid
 }
 
 // Predictor answers queries about one picture.
@@ -35,9 +35,9 @@ func (in *Inputs) Predict(f frame.Frame) Prediction {
 			}
 		}
 	}
-	out, p := network().Run(tensor), Prediction{Frame: f, Object: f.Grid(), Edge: f.Grid()}
+	out, p := network().Run(tensor), Prediction{Frame: f, Object: f.Grid()}
 	for i := range p.Object.Pix {
-		p.Object.Pix[i], p.Edge.Pix[i] = out.Data[2*i], out.Data[2*i+1]
+		p.Object.Pix[i] = out.Data[2*i] // the other output, of boundaries, only helps the training
 	}
 	return p
 }

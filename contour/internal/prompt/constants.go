@@ -7,17 +7,23 @@ type Constants struct {
 	Windows Windows
 	Refine  refine.Constants
 	// Parts and holes under these shares of the object's area are dropped.
-	Part, Hole       float64
+	Part, Hole float64
+	// A correcting mark adds Cone to the odds of its side, out to ConeRadius times its distance from the outline.
 	Cone, ConeRadius float64
-	Geodesic, Drift  float64
+	// Parts is the share of the evidence that close-ups give. StrokeColour weighs the strokes'
+	// colours, and RoughPrior a rough outline. Boundary points shift the odds by up to Even.
+	Parts, StrokeColour, RoughPrior, Even float64
+	// A geodesic's cost falls with the evidence's gradient at the rate Geodesic, and has a Drift along its levels.
+	Geodesic, Drift float64
 }
 
 // Fitted are the values that contour/internal/simulate/fit found.
 var Fitted = Constants{
 	Windows: Windows{Margin: 0.14, Zoom: 11, CloseUp: 0.8},
 	Refine: refine.Constants{
-		Pixels: 50_000, Bias: 0, Colour: 0.3, Boundary: 3, LearnedEdge: 0.5, EdgeFall: 1,
-		Band: 1.8, Prior: 1.3, SharpColour: 1, SharpBoundary: 4, SharpEdgeFall: 0.4,
+		Pixels: 50_000, Colour: 0.5, Boundary: 3,
+		Band: 2.4, Prior: 1.1, SharpColour: 1, SharpBoundary: 4, SharpEdgeFall: 0.4,
 	},
-	Part: 0.04, Hole: 0.005, Cone: 1, ConeRadius: 0.5, Geodesic: 20, Drift: 0.92,
+	Part: 0.04, Hole: 0.005, Cone: 1, ConeRadius: 0.5,
+	Parts: 0.75, StrokeColour: 0.8, RoughPrior: 1.8, Even: 2, Geodesic: 15, Drift: 0.92,
 }

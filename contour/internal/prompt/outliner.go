@@ -72,12 +72,16 @@ func (o *Outliner) First(ctx context.Context, hints model.Hints, pins marks.Pins
 		hints.Through = clockwise(hints.Through)
 		hints.Rough = []geom.Ring{{Points: hints.Through}}
 	}
-	p, err := o.locator(ctx).First(hints)
+	locator := o.locator(ctx)
+	p, err := locator.First(hints)
 	if err != nil {
 		return none, err
 	}
 	r := o.refiner(pins)
 	evidence := r.Evidence(p, p.Rect)
+	if err := o.addDetail(evidence, locator.Predict, p, hints); err != nil {
+		return none, err
+	}
 	if len(hints.Through) == 0 { // boundary points choose the level themselves
 		r.AddMatte(evidence)
 	}
@@ -107,15 +111,14 @@ const sharpenMargin = 3
 
 // draft returns the object on the evidence's frame.
 func (o *Outliner) draft(ctx context.Context, r refine.Refiner, e refine.Evidence, hints model.Hints) (refine.Draft, error) {
-	draft, err := r.Contour(ctx, e)
+	draft, err := refine.Draft{Frame: e.Frame}, error(nil)
+	if len(hints.Through) == 0 {
+		draft, err = r.Contour(ctx, e)
+	} else if draft.Inside, err = o.closedGeodesic(ctx, e, hints.Through); err == nil {
+		r.Pins.Enforce(draft.Inside, e.Frame)
+	}
 	if err != nil {
 		return draft, err
-	}
-	if len(hints.Through) > 0 && o.Geodesic > 0 {
-		if draft.Inside, err = o.closedGeodesic(ctx, e, hints.Through); err != nil {
-			return draft, err
-		}
-		r.Pins.Enforce(draft.Inside, e.Frame)
 	}
 	if draft.Inside.Count() == 0 {
 		draft.Inside = likeliest(e, r.Pins)

@@ -46,10 +46,10 @@ func (o *Outliner) boundaryMetric(e refine.Evidence) fastmarch.Metric {
 	dx, dy := likely.Gradient()
 	o.addPictureEdge(e.Frame, likely, dx, dy)
 	cost := e.Grid()
-	for i, weight := range e.Weight.Pix {
+	for i := range cost.Pix {
 		along := r2.Vec{X: float64(dy.Pix[i]), Y: -float64(dx.Pix[i])}
 		change := float64(plane.Sqrt(dx.Pix[i]*dx.Pix[i] + dy.Pix[i]*dy.Pix[i]))
-		cost.Pix[i] = weight / float32(1+o.Geodesic*change)
+		cost.Pix[i] = float32(1 / (1 + o.Geodesic*change))
 		if change > faintest/100 {
 			along = r2.Scale(o.Drift*change/(change+faintest)/o.Shape.Dual(along), along)
 		}
@@ -118,12 +118,13 @@ func leg(ctx context.Context, metric fastmarch.Metric, from, to r2.Vec) ([]r2.Ve
 // is not known yet, so the evidence is only the colours within the points and without.
 func (o *Outliner) WireMetric(f frame.Frame, points []r2.Vec) fastmarch.Metric {
 	colour := appearance.Opponent(o.Picture.Window(f))
-	e := refine.Evidence{Frame: f, Odds: f.Grid(), Weight: appearance.Contrast(colour)}
-	for i, z := range e.Weight.Pix {
-		e.Weight.Pix[i] = 1 / (1 + z*z) // with no floor, so that the wire keeps to the crest of an edge
-	}
+	e := refine.Evidence{Frame: f, Odds: f.Grid()}
 	if inside := f.Fill(geom.Object{Rings: []geom.Ring{{Points: points}}}); inside.Count() > 0 {
-		refine.AddLikelihood(e.Odds, colour, plane.Clamped(inside.Depth(), 1/math.Sqrt(float64(inside.Count())), 1), 1)
+		refine.AddLikelihood(e.Odds, colour, plane.Clamped(inside.Depth(), 1/math.Sqrt(float64(inside.Count())), 1), 1, 8)
 	}
-	return o.boundaryMetric(e)
+	metric := o.boundaryMetric(e)
+	for i, z := range appearance.Contrast(colour).Pix {
+		metric.Cost.Pix[i] /= 1 + z*z
+	}
+	return metric
 }

@@ -23,15 +23,12 @@ import (
 type Constants struct {
 	// Pixels is the size of the copy that the contour is solved on.
 	Pixels float64
-	// Bias is added to the model's evidence, and Colour weighs the appearance model's.
-	Bias, Colour float64
-	// Boundary weighs the outline's length. Its cost falls by the share
-	// LearnedEdge on the model's boundaries, and with the colour gradient at the rate EdgeFall.
-	Boundary, LearnedEdge, EdgeFall float64
+	// Colour weighs the appearance model's evidence, and Boundary the outline's length.
+	Colour, Boundary float64
 
 	// Sharpening reaches Band coarser pixels to either side, where the evidence is Prior.
 	Band, Prior float64
-	// The same as above, in sharpening.
+	// The same as above in sharpening, where the boundary's cost falls with the colour gradient at the rate SharpEdgeFall.
 	SharpColour, SharpBoundary, SharpEdgeFall float64
 }
 
@@ -66,30 +63,17 @@ type Draft struct {
 // Evidence is what the contour is solved on.
 type Evidence struct {
 	frame.Frame
-	// Odds is the log odds that a pixel is in the object, and Weight the cost of a boundary there.
-	Odds, Weight *raster.Grid
-	colour       []*raster.Grid
+	// Odds is the log odds that a pixel is in the object.
+	Odds   *raster.Grid
+	Colour []*raster.Grid
 }
 
 // Evidence carries the model's prediction to a finer copy of rect, and adds what the colours there say.
 func (r Refiner) Evidence(p model.Prediction, rect image.Rectangle) Evidence {
 	f := frame.Of(rect, r.Pixels*frame.Size(rect)*frame.Size(rect)/(frame.Size(p.Rect)*frame.Size(p.Rect)))
-	e := Evidence{Frame: f, Odds: f.Carry(p.Object, p.Frame)}
-	colour := appearance.Opponent(r.Picture.Window(f))
-	e.colour = colour
-	parallel.Do(func() {
-		if r.Colour > 0 {
-			AddLikelihood(e.Odds, colour, plane.Clamped(e.Odds, 1.0/4, 1), r.Colour)
-		}
-		for i := range e.Odds.Pix {
-			e.Odds.Pix[i] += float32(r.Bias)
-		}
-	}, func() {
-		e.Weight = appearance.EdgeWeight(colour, r.EdgeFall, 0)
-		for i, edge := range plane.Logistic(f.Carry(p.Edge, p.Frame), 1).Pix {
-			e.Weight.Pix[i] *= 1 - float32(r.LearnedEdge)*edge
-		}
-	})
+	e := Evidence{Frame: f}
+	parallel.Do(func() { e.Odds = f.Carry(p.Object, p.Frame) }, func() { e.Colour = appearance.Opponent(r.Picture.Window(f)) })
+	AddLikelihood(e.Odds, e.Colour, plane.Clamped(e.Odds, 1.0/4, 1), r.Colour, cells)
 	return e
 }
 
@@ -100,13 +84,13 @@ const matteReach, matteStrictness = 0.11, 6
 func (r Refiner) AddMatte(e Evidence) {
 	inside := region.Above(e.Odds, 0)
 	reach := float32(matteReach * math.Sqrt(float64(inside.Count())))
-	BlendMatte(e.Odds, e.colour, inside.Depth(), reach, Matting{Cell: int(2*reach) + 2, Clear: reach, Strictness: matteStrictness})
+	BlendMatte(e.Odds, e.Colour, inside.Depth(), reach, Matting{Cell: int(2*reach) + 2, Clear: reach, Strictness: matteStrictness})
 }
 
 // AddLikelihood adds gain times the log likelihood ratio of each pixel's colour.
-// Examples are positive on the object and negative off it.
-func AddLikelihood(sum *raster.Grid, colour []*raster.Grid, examples *raster.Grid, gain float64) {
-	local := appearance.Model{Cell: max(plane.Side(sum)/cells, cells), Global: 2.0 / cells, Floor: shadeFloor}
+// Examples are positive on the object and negative off it. The local histograms are so many to a side.
+func AddLikelihood(sum *raster.Grid, colour []*raster.Grid, examples *raster.Grid, gain, cells float64) {
+	local := appearance.Model{Cell: max(plane.Side(sum)/cells, cells), Global: 2 / cells, Floor: shadeFloor}
 	appearance.NewPalette(colour, shades, shadeSpread).AddEvidence(sum, examples, local, gain)
 }
 
@@ -121,7 +105,7 @@ func (r Refiner) Contour(ctx context.Context, e Evidence) (Draft, error) {
 	r.Pins.Fix(evidence, e.Frame, convex.Pinned)
 	u := region.Above(evidence, 0).Indicator()
 	solver := convex.New(r.Shape, u)
-	solver.Load(convex.Problem{Weight: plane.Scaled(e.Weight, boundary), Evidence: evidence, DualStep: dualStep * boundary})
+	solver.Load(convex.Problem{Weight: raster.GridOf(e.W, e.H, func(_, _ int) float64 { return boundary }), Evidence: evidence, DualStep: dualStep * boundary})
 	// An observer sees the solver at intervals. It goes on exactly where it paused.
 	batch, observe := iterations, func(frame.Frame, *raster.Grid) {}
 	if r.Observe != nil {

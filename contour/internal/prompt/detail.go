@@ -1,0 +1,96 @@
+package prompt
+
+// A user who draws strokes, boundary points or a rough outline has said more than
+// a box or a click does, and expects a closer outline. These add to the model's evidence.
+
+import (
+	"image"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/contour/internal/frame"
+	"github.com/finsler/finsler/contour/internal/model"
+	"github.com/finsler/finsler/contour/internal/plane"
+	"github.com/finsler/finsler/contour/internal/refine"
+	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/geom"
+)
+
+// addDetail adds what close-ups and the hints themselves say.
+func (o *Outliner) addDetail(e refine.Evidence, predict model.Predictor, p model.Prediction, hints model.Hints) error {
+	object, background := hints.Strokes.On(e.Frame)
+	stroked := object.Count() > 0 && background.Count() > 0
+	if !stroked && len(hints.Rough) == 0 {
+		return nil
+	}
+	if err := o.addCloseUps(e, predict, p, hints); err != nil {
+		return err
+	}
+	switch {
+	case stroked:
+		examples := object.Indicator()
+		plane.AddScaled(examples, background.Indicator(), -1)
+		refine.AddLikelihood(e.Odds, e.Colour, examples, o.StrokeColour, 3)
+	case len(hints.Through) > 0:
+		o.evenAt(e, hints.Through)
+	default:
+		rough := e.Fill(geom.Object{Rings: hints.Rough})
+		plane.AddScaled(e.Odds, plane.Clamped(rough.Depth(), 1/(roughReach*math.Sqrt(float64(rough.Count()+1))), 1), o.RoughPrior)
+	}
+	return nil
+}
+
+// A rough outline's prior levels off at roughReach of its size from it.
+const roughReach = 0.15
+
+// addCloseUps blends in the model's answers for four overlapping parts of the window.
+func (o *Outliner) addCloseUps(e refine.Evidence, predict model.Predictor, p model.Prediction, hints model.Hints) error {
+	size := p.Rect.Size().Mul(5).Div(8)
+	if frame.Size(p.Rect) < model.Side {
+		return nil // the model has seen every pixel
+	}
+	q := model.Query{Hints: hints, Previous: p.Outline(region.Above(p.Object, 0), p.Object)}
+	sum, total, spare := e.Grid(), e.Grid(), p.Rect.Size().Sub(size)
+	for k := range 4 {
+		q.Window = image.Rectangle{Max: size}.Add(p.Rect.Min).Add(image.Pt(k%2*spare.X, k/2*spare.Y))
+		part, err := predict(q)
+		if err != nil {
+			return err
+		}
+		for i, odds := range e.Carry(part.Object, part.Frame).Pix {
+			at := e.ToPicture(frame.Vec(image.Pt(i%e.W, i/e.W)))
+			weight := within(at.X, q.Window.Min.X, q.Window.Max.X) * within(at.Y, q.Window.Min.Y, q.Window.Max.Y)
+			sum.Pix[i], total.Pix[i] = sum.Pix[i]+weight*odds, total.Pix[i]+weight
+		}
+	}
+	for i, weight := range total.Pix {
+		e.Odds.Pix[i] += float32(o.Parts) * (sum.Pix[i]/weight - e.Odds.Pix[i])
+	}
+	return nil
+}
+
+// within is how far v lies within the pixels from one index up to another.
+func within(v float64, from, to int) float32 {
+	return float32(max(0, min(v-float64(from)+1, float64(to)-v)))
+}
+
+// evenAt shifts the odds towards even at the boundary points, and between them by
+// inverse distance. So the outline follows the level of a soft edge that they are on.
+func (o *Outliner) evenAt(e refine.Evidence, points []r2.Vec) {
+	at, odds := make([]r2.Vec, len(points)), make([]float64, len(points))
+	for k, p := range points {
+		at[k] = e.Clamp(e.FromPicture(p))
+		if frame.Nearest(p, o.Picture.Bounds).In(o.Picture.Bounds.Inset(1)) { // the picture's edge is no level
+			odds[k] = min(max(e.Odds.Sample(at[k]), -o.Even), o.Even)
+		}
+	}
+	for i := range e.Odds.Pix {
+		var sum, total float64
+		for k, p := range at {
+			weight := 1 / (1 + r2.Norm2(r2.Sub(p, frame.Vec(image.Pt(i%e.W, i/e.W)))))
+			sum, total = sum+weight*odds[k], total+weight
+		}
+		e.Odds.Pix[i] -= float32(sum / total)
+	}
+}
