@@ -8,8 +8,6 @@ type Constants struct {
 	Refine  refine.Constants
 	// Parts and holes under these shares of the object's area are dropped.
 	Part, Hole float64
-	// A correcting mark adds Cone to the odds of its side, out to ConeRadius times its distance from the outline.
-	Cone, ConeRadius float64
 	// Parts is the share of the evidence that close-ups give. StrokeColour weighs the strokes'
 	// colours, and RoughPrior a rough outline. Boundary points shift the odds by up to Even.
 	Parts, StrokeColour, RoughPrior, Even float64
@@ -24,6 +22,6 @@ var Fitted = Constants{
 		Pixels: 50_000, Colour: 0.5, Boundary: 3,
 		Band: 2.4, Prior: 1.1, SharpColour: 1, SharpBoundary: 4, SharpEdgeFall: 0.4,
 	},
-	Part: 0.04, Hole: 0.005, Cone: 1, ConeRadius: 0.5,
-	Parts: 0.75, StrokeColour: 0.8, RoughPrior: 1.8, Even: 2, Geodesic: 15, Drift: 0.92,
+	Part: 0.04, Hole: 0.005,
+	Parts: 0.75, StrokeColour: 0.8, RoughPrior: 1.8, Even: 3, Geodesic: 15, Drift: 0.92,
 }

@@ -36,7 +36,10 @@ func (o *Outliner) addDetail(e refine.Evidence, predict model.Predictor, p model
 		o.evenAt(e, hints.Through)
 	default:
 		rough := e.Fill(geom.Object{Rings: hints.Rough})
-		plane.AddScaled(e.Odds, plane.Clamped(rough.Depth(), 1/(roughReach*math.Sqrt(float64(rough.Count()+1))), 1), o.RoughPrior)
+		// One that the model has left far behind says little of the boundary.
+		if size, found := float64(rough.Count()+1), float64(region.Above(e.Odds, 0).Count()); size < 2*found && found < 2*size {
+			plane.AddScaled(e.Odds, plane.Clamped(rough.Depth(), 1/(roughReach*math.Sqrt(size)), 1), o.RoughPrior)
+		}
 	}
 	return nil
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/contour/internal/marks"
 	"github.com/finsler/finsler/contour/internal/model"
-	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/refine"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/geom"
@@ -64,9 +63,7 @@ func (o *Outliner) refiner(pins marks.Pins) refine.Refiner {
 	return refine.Refiner{Constants: o.Refine, Picture: o.Picture, Pins: pins, Shape: o.boundary, Smooth: o.Smooth, Observe: o.OnContour}
 }
 
-// First outlines the object that the hints point at, or the main one if there
-// are none. It has no rings only if the pins leave nothing.
-func (o *Outliner) First(ctx context.Context, hints model.Hints, pins marks.Pins) (geom.Object, error) {
+func (o *Outliner) outline(ctx context.Context, hints model.Hints, pins marks.Pins) (geom.Object, error) {
 	none := geom.Object{Label: 1}
 	if pins.Strokes, pins.Box = hints.Strokes, hints.Box; len(hints.Through) > 0 {
 		hints.Through = clockwise(hints.Through)
@@ -179,9 +176,7 @@ func (o *Outliner) Correct(ctx context.Context, hints model.Hints, pins marks.Pi
 	r := o.refiner(pins)
 	changed := Change(p.Fill(present), region.Above(p.Object, 0), wrong.On(p.Frame), mark.Object)
 	rect := p.Covered(changed.Bounds().Inset(-changeMargin))
-	evidence := r.Evidence(p, rect)
-	o.addCone(evidence, wrong, wrong.Depth(present))
-	draft, err := r.Contour(ctx, evidence)
+	draft, err := r.Contour(ctx, r.Evidence(p, rect))
 	if err != nil {
 		return present, err
 	}
@@ -208,14 +203,3 @@ func (o *Outliner) Correct(ctx context.Context, hints model.Hints, pins marks.Pi
 
 // changeMargin is the room, in the model's pixels, that the contour has round what the model would change.
 const changeMargin = 10
-
-// addCone favours a mark's own side round it, as far as it lies from the outline.
-func (o *Outliner) addCone(e refine.Evidence, wrong marks.Stroke, depth float64) {
-	gain, radius := float32(o.Cone), float32(o.ConeRadius*depth/e.PixelSize()+1)
-	if !wrong.Object {
-		gain = -gain
-	}
-	for i, d := range wrong.On(e.Frame).Depth().Pix {
-		e.Odds.Pix[i] += gain * plane.Clamp(1+d/radius, 0, 1)
-	}
-}

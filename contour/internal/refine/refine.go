@@ -78,7 +78,7 @@ func (r Refiner) Evidence(p model.Prediction, rect image.Rectangle) Evidence {
 }
 
 // A soft edge is sought within matteReach of the outline, as a share of the object's size.
-const matteReach, matteStrictness = 0.11, 6
+const matteReach, matteStrictness = 0.13, 6
 
 // AddMatte puts a soft edge between two plain colours half way from one to the other.
 func (r Refiner) AddMatte(e Evidence) {

@@ -50,8 +50,6 @@ func constantsOf(c *prompt.Constants) []constant {
 		{"Margin", &w.Margin, false, false},
 		{"Zoom", &w.Zoom, true, false},
 		{"CloseUp", &w.CloseUp, true, false},
-		{"Cone", &c.Cone, true, true},
-		{"ConeRadius", &c.ConeRadius, true, false},
 	}
 }
 
