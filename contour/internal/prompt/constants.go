@@ -8,6 +8,8 @@ type Constants struct {
 	Refine  refine.Constants
 	// Parts and holes under these shares of the object's area are dropped.
 	Part, Hole float64
+	// Lobe is the evidence against a lobe that a background click is in the middle of.
+	Lobe float64
 	// Parts is the share of the evidence that close-ups give. StrokeColour weighs the strokes'
 	// colours, and RoughPrior a rough outline. Boundary points shift the odds by up to Even.
 	Parts, StrokeColour, RoughPrior, Even float64
@@ -22,6 +24,6 @@ var Fitted = Constants{
 		Pixels: 50_000, Colour: 0.5, Boundary: 3,
 		Band: 2.4, Prior: 1.1, SharpColour: 1, SharpBoundary: 4, SharpEdgeFall: 0.4,
 	},
-	Part: 0.04, Hole: 0.005,
+	Part: 0.04, Hole: 0.005, Lobe: 4,
 	Parts: 0.75, StrokeColour: 0.8, RoughPrior: 1.8, Even: 3, Geodesic: 15, Drift: 0.92,
 }

@@ -5,6 +5,8 @@ package prompt
 // the mark is kept (as in FocalClick, Chen et al., 2022).
 
 import (
+	"slices"
+
 	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/contour/internal/marks"
 	"github.com/finsler/finsler/contour/internal/model"
@@ -60,4 +62,25 @@ func Change(before, after, marked region.Set, object bool) region.Set {
 		differs.In[i] = marked.In[i] || differs.In[i] && d > -2*sliver
 	}
 	return differs
+}
+
+// A click is in the middle of a lobe if nothing in it is deeper by more than the
+// factor lobeMiddle, and a neck has under neckShare of the click's depth.
+const lobeMiddle, neckShare = 1.3, 0.85
+
+// lobe returns the part of an object, beyond a neck, that a click is in
+// the middle of. It is empty if it is not, or if the part has a mark that is to be kept.
+func lobe(object, click, kept region.Set) region.Set {
+	depth, at := object.Depth(), click.Indices()
+	if len(at) == 0 || depth.Pix[at[0]] < 2*sliver {
+		return region.New(object.W, object.H)
+	}
+	level := neckShare * depth.Pix[at[0]]
+	cores := region.Above(depth, level)
+	own := cores.Touching(click)
+	part := region.Above(own.Depth(), -level-sliver)
+	if own.Count() == cores.Count() || slices.ContainsFunc(part.Indices(), func(i int) bool { return kept.In[i] || depth.Pix[i] > lobeMiddle*depth.Pix[at[0]] }) {
+		return region.New(object.W, object.H)
+	}
+	return part
 }

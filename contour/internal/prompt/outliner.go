@@ -9,6 +9,7 @@ import (
 	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/contour/internal/marks"
 	"github.com/finsler/finsler/contour/internal/model"
+	"github.com/finsler/finsler/contour/internal/plane"
 	"github.com/finsler/finsler/contour/internal/refine"
 	"github.com/finsler/finsler/contour/internal/region"
 	"github.com/finsler/finsler/geom"
@@ -171,6 +172,11 @@ func (o *Outliner) Correct(ctx context.Context, hints model.Hints, pins marks.Pi
 	p, err := o.locator(ctx).Correct(hints, present, wrong)
 	if err != nil {
 		return present, err
+	}
+	if !mark.Object && mark.Click() {
+		square := frame.Of(p.Rect, model.Side*model.Side)
+		kept, _ := hints.Strokes.On(square)
+		plane.AddScaled(p.Object, p.CarrySet(lobe(square.Fill(present), wrong.On(square), kept), square), -o.Lobe)
 	}
 	pins.Strokes, pins.Box = hints.Strokes, hints.Box
 	r := o.refiner(pins)

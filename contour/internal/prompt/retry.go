@@ -30,8 +30,12 @@ const (
 // are none. It has no rings only if the pins leave nothing.
 func (o *Outliner) First(ctx context.Context, hints model.Hints, pins marks.Pins) (geom.Object, error) {
 	object, err := o.outline(ctx, hints, pins)
-	if err != nil || len(object.Rings) == 0 || !hints.Box.Empty() || len(hints.Strokes)+len(hints.Through) > 0 || o.contrast(object) >= noEdge {
+	if err != nil || len(object.Rings) == 0 || !hints.Box.Empty() || len(hints.Strokes)+len(hints.Through) > 0 {
 		return object, err
+	}
+	farInside := len(hints.Rough) > 0 && object.Area() > 2*geom.Object{Rings: hints.Rough}.Area()
+	if !farInside && o.contrast(object) >= noEdge {
+		return object, nil
 	}
 	click := marks.Line([]r2.Vec{o.likelyPoint(hints.Rough)}, true, o.Picture.Bounds)
 	other, err := o.outline(ctx, model.Hints{Strokes: marks.Strokes{click}}, pins)

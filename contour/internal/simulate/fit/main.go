@@ -48,6 +48,7 @@ func constantsOf(c *prompt.Constants) []constant {
 		{"Geodesic", &c.Geodesic, false, true},
 		{"Drift", &c.Drift, false, true},
 		{"Margin", &w.Margin, false, false},
+		{"Lobe", &c.Lobe, true, true},
 		{"Zoom", &w.Zoom, true, false},
 		{"CloseUp", &w.CloseUp, true, false},
 	}
