@@ -82,12 +82,6 @@ def drawn_scene(rng: np.random.Generator) -> tuple[Floats, Bytes]:
             blob(rng, others, centre + apart * np.array([np.cos(turn), np.sin(turn)]), other)
         over(picture, inner if rng.random() < 0.5 else surface(rng, h, w, rng.uniform(0, 255, 3), 0.3), others, blur)
 
-    if not soft and rng.random() < 0.25:  # a twin that only a neck tells apart
-        other, turn = radius * rng.uniform(0.55, 1.1), rng.uniform(0, 2 * np.pi)
-        others[:] = 0
-        blob(rng, others, centre + (radius + other) * rng.uniform(0.75, 0.95) * np.array([np.cos(turn), np.sin(turn)]), other)
-        over(picture, inner, others, blur)
-
     truth = np.zeros((h, w), np.uint8)
     blob(rng, truth, centre, radius)
     if soft:
