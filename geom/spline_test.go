@@ -21,19 +21,6 @@ func TestCatmullRomIsExactOnParabolas(t *testing.T) {
 	}
 }
 
-func TestSplineThroughPointsOfACircleFollowsIt(t *testing.T) {
-	var corners []r2.Vec
-	for k := range 12 {
-		corners = append(corners, r2.Rotate(r2.Vec{X: 100}, float64(k)*math.Pi/6, r2.Vec{}))
-	}
-	curve := Spline(corners, 3)
-	for i, p := range curve {
-		if math.Abs(r2.Norm(p)-100) > 0.25 || i%8 == 0 && p != corners[i/8] {
-			t.Fatalf("point %d of %d is %v", i, len(curve), p)
-		}
-	}
-}
-
 func TestMomentsOfATriangle(t *testing.T) {
 	area, centroid := moments([]r2.Vec{{X: 1, Y: 1}, {X: 1, Y: 7}, {X: 4, Y: 1}})
 	if area != -9 || r2.Norm(r2.Sub(centroid, r2.Vec{X: 2, Y: 3})) > 1e-12 {

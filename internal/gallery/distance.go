@@ -2,10 +2,15 @@ package main
 
 import (
 	"bytes"
+	"image"
+	"image/color"
+	"image/png"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/disintegration/imaging"
 
 	"github.com/finsler/finsler/internal/npy"
 )
@@ -14,7 +19,29 @@ func init() {
 	pictures = append(pictures,
 		drawn("distance-retina.jpg", "distance samples/retina.jpg --follow dark --from 200,600 "+
 			"--to 1274,710 --to 1275,937 --to 880,40 --to 1110,1060 --to 770,1370 --to 660,992 --to 352,115 -o"),
+		picture{"distance-curvature.jpg", drawCurvature},
 		picture{"distance-walls.jpg", drawWalls})
+}
+
+// drawCurvature shows one vessel traced without a stiffness, and beside that with the default.
+func drawCurvature(s studio) ([]byte, error) {
+	const gap = 12
+	shown := image.Rect(150, 130, 930, 640)
+	both := imaging.New(2*shown.Dx()+gap, shown.Dy(), color.White)
+	for k, flags := range []string{"--stiffness 0", ""} {
+		file, err := drawn("vessel.png", "distance sample:retina --follow dark --from 229,568 --to 837,355 --plain --scale 1 "+flags+" -o").make(s)
+		if err != nil {
+			return nil, err
+		}
+		figure, err := png.Decode(bytes.NewReader(file))
+		if err != nil {
+			return nil, err
+		}
+		both = imaging.Paste(both, imaging.Crop(figure, shown), image.Pt(k*(shown.Dx()+gap), 0))
+	}
+	var out bytes.Buffer
+	err := png.Encode(&out, both)
+	return out.Bytes(), err
 }
 
 // drawWalls shows both directions of travel over hills, between two walls, in a wind.

@@ -91,7 +91,7 @@ func run(names []string) (err error) {
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 	// Windows needs the ending, and other systems do not mind it.
 	s := studio{ctx: ctx, segment: filepath.Join(scratch, "segment.exe"), scratch: scratch}
-	if out, err := exec.CommandContext(ctx, "go", "build", "-o", s.segment, "./cmd/segment").CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(ctx, "go", "build", "-tags", "nodynamic", "-o", s.segment, "./cmd/segment").CombinedOutput(); err != nil {
 		return fmt.Errorf("building segment: %w\n%s", err, out)
 	}
 	for _, p := range pictures {
