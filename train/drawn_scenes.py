@@ -1,10 +1,12 @@
 """Drawn scenes of one object, for the click model: plain, textured, soft-edged and thin things, under uneven light."""
+from typing import TypeAlias
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float32]
-Bytes = NDArray[np.uint8]
+Floats: TypeAlias = NDArray[np.float32]
+Bytes: TypeAlias = NDArray[np.uint8]
 
 
 def noise(rng: np.random.Generator, h: int, w: int, grain: float) -> Floats:
