@@ -162,7 +162,8 @@ func TestAllFindsObjectsOfEveryHue(t *testing.T) {
 }
 
 func TestAllOutlinesAreSubPixelAcrossTiles(t *testing.T) {
-	nuclei := append(scattered(600, 1.3, times(40, 24)...)[:20], nucleus{r2.Vec{X: 300.3, Y: 299.6}, 12, 0.4})
+	nuclei := scattered(600, 1.3, times(40, 24)...)[:20]
+	nuclei = append(nuclei, nucleus{r2.Vec{X: 300.3, Y: 299.6}, 12, 0.4})
 	picture, truth := fieldOf(600, nuclei)
 	result := all(t, picture, contour.AllOptions{Diameter: 24})
 	wantEach(t, result, truth, nuclei, 0.95)

@@ -94,7 +94,7 @@ func (b *Batch) readRecord(item Item) (r record, err error) {
 }
 
 // decides returns all that decides the bytes of an item's output.
-func (b *Batch) decides(item Item, key string, kind Kind) string {
+func (b *Batch) decides(key string, kind Kind) string {
 	return key + " " + kind.options(b.Options)
 }
 
@@ -114,7 +114,7 @@ func (b *Batch) finished(item Item, key string, r record) (edited []string, ok b
 	for _, kind := range b.Kinds {
 		path, was := b.path(item, kind), r.Outputs[kind.Name]
 		sum, ok := holdsWork(path)
-		if !ok || was.Options != b.decides(item, key, kind) || sum != was.Sum && b.Overwrite {
+		if !ok || was.Options != b.decides(key, kind) || sum != was.Sum && b.Overwrite {
 			return nil, false
 		}
 		if sum != was.Sum {

@@ -227,7 +227,7 @@ func (b *Batch) segment(ctx context.Context, o *Outcome, key string, last record
 		if kept {
 			o.Kept = append(o.Kept, opt.Path)
 		}
-		done.Outputs[kind.Name] = written{b.decides(item, key, kind), sum}
+		done.Outputs[kind.Name] = written{b.decides(key, kind), sum}
 	}
 	o.Objects, o.Notes = len(found.Objects), found.Notes
 	return b.writeRecord(ctx, item, done)

@@ -2,15 +2,16 @@ package main
 
 import (
 	"bytes"
+	"cmp"
+	"encoding/json"
 	"image"
-	"image/color"
-	"image/png"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/disintegration/imaging"
+	"github.com/fogleman/gg"
 
 	"github.com/finsler/finsler/internal/npy"
 )
@@ -23,24 +24,35 @@ func init() {
 		picture{"distance-walls.jpg", drawWalls})
 }
 
-// drawCurvature shows one vessel traced without a stiffness, and beside that with the default.
+// drawCurvature shows one vessel traced without a stiffness, and with the default.
 func drawCurvature(s studio) ([]byte, error) {
-	const gap = 12
-	shown := image.Rect(150, 130, 930, 640)
-	both := imaging.New(2*shown.Dx()+gap, shown.Dy(), color.White)
-	for k, flags := range []string{"--stiffness 0", ""} {
-		file, err := drawn("vessel.png", "distance sample:retina --follow dark --from 229,568 --to 837,355 --plain --scale 1 "+flags+" -o").make(s)
-		if err != nil {
+	retina, err := imaging.Open("samples/retina.jpg")
+	if err != nil {
+		return nil, err
+	}
+	shown := image.Rect(150, 90, 1200, 640)
+	canvas := gg.NewContextForImage(imaging.Crop(retina, shown))
+	canvas.Translate(0.5-float64(shown.Min.X), 0.5-float64(shown.Min.Y))
+	for _, trace := range []struct {
+		flags, colour string
+		width         float64
+	}{{"--stiffness 0", "#2040d0", 6}, {"", "#ffffff", 3}} {
+		out, err := s.command(strings.Fields("distance sample:retina --follow dark --from 229,568 --to 1130,316 --json - " + trace.flags)...).Output()
+		var found struct {
+			Paths []struct{ Points [][2]float64 }
+		}
+		if err := cmp.Or(err, json.Unmarshal(out, &found)); err != nil {
 			return nil, err
 		}
-		figure, err := png.Decode(bytes.NewReader(file))
-		if err != nil {
-			return nil, err
+		for _, p := range found.Paths[0].Points {
+			canvas.LineTo(p[0], p[1])
 		}
-		both = imaging.Paste(both, imaging.Crop(figure, shown), image.Pt(k*(shown.Dx()+gap), 0))
+		canvas.SetHexColor(trace.colour)
+		canvas.SetLineWidth(trace.width)
+		canvas.Stroke()
 	}
 	var out bytes.Buffer
-	err := png.Encode(&out, both)
+	err = canvas.EncodePNG(&out)
 	return out.Bytes(), err
 }
 

@@ -9,8 +9,10 @@ import (
 	"github.com/finsler/finsler/raster"
 )
 
+// Sqrt is math.Sqrt for a float32.
 func Sqrt(v float32) float32 { return float32(math.Sqrt(float64(v))) }
 
+// Abs is math.Abs for a float32.
 func Abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
 
 // Clamp holds v to [lo, hi]. Unlike min and max it spends nothing on NaN.
@@ -24,12 +26,14 @@ func Clamp(v, lo, hi float32) float32 {
 	return v
 }
 
+// Scaled returns a copy of g times factor.
 func Scaled(g *raster.Grid, factor float64) *raster.Grid {
 	out := raster.NewGrid(g.W, g.H)
 	AddScaled(out, g, factor)
 	return out
 }
 
+// AddScaled adds g times factor to sum.
 func AddScaled(sum, g *raster.Grid, factor float64) {
 	out, f := sum.Pix[:len(g.Pix)], float32(factor)
 	for i, v := range g.Pix {
@@ -57,6 +61,7 @@ func Logistic(g *raster.Grid, sharpness float64) *raster.Grid {
 	return g
 }
 
+// Mean is that of all the pixels.
 func Mean(g *raster.Grid) float32 {
 	sum := 0.0
 	for _, v := range g.Pix {

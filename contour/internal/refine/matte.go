@@ -109,7 +109,7 @@ func (m *mixture) residue(colour []*raster.Grid, i int, share float64) float64 {
 	return residue / m.contrast
 }
 
-// matting says how a mixture is measured.
+// Matting says how a mixture is measured.
 type Matting struct {
 	// Cell is the side of the squares that share one mixture, which is taken from
 	// the square and its eight neighbours, leaving out what is within clear of the outline.

@@ -81,7 +81,7 @@ func main() {
 	}
 	c, best := prompt.Fitted, map[bool]float64{}
 	for _, k := range constantsOf(&c) {
-		if !*search && !(*ablate && k.optional) || *only != "" && !slices.Contains(strings.Split(*only, ","), k.name) {
+		if !*search && (!*ablate || !k.optional) || *only != "" && !slices.Contains(strings.Split(*only, ","), k.name) {
 			continue
 		}
 		if best[k.clicks] == 0 {
