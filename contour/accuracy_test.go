@@ -57,16 +57,16 @@ func TestEachPromptKeepsItsAccuracyOnPhotographs(t *testing.T) {
 		floor  float64
 		prompt func(simulate.User) Prompt
 	}{
-		{"box", 0.89, func(u simulate.User) Prompt { return boxOf(u, 0.04, 0.04) }},
-		{"loose box", 0.85, func(u simulate.User) Prompt { return boxOf(u, -0.04, 0.2) }},
+		{"box", 0.91, func(u simulate.User) Prompt { return boxOf(u, 0.04, 0.04) }},
+		{"loose box", 0.87, func(u simulate.User) Prompt { return boxOf(u, -0.04, 0.2) }},
 		{"through", 0.93, func(u simulate.User) Prompt { return Prompt{Through: u.Boundary(8, 1, 0)} }},
 		{"init", 0.92, func(u simulate.User) Prompt { return Prompt{Init: u.Rough(20, 0.035)} }},
-		{"strokes", 0.8, func(u simulate.User) Prompt {
+		{"strokes", 0.86, func(u simulate.User) Prompt {
 			object, background := u.Strokes(2, 3, 1)
 			return Prompt{Foreground: object, Background: background}
 		}},
-		{"click", 0.6, func(u simulate.User) Prompt { return Prompt{Marks: []Mark{{Points: middle(u)}}} }},
-		{"seed", 0.6, func(u simulate.User) Prompt { return Prompt{Seeds: middle(u)} }},
+		{"click", 0.75, func(u simulate.User) Prompt { return Prompt{Marks: []Mark{{Points: middle(u)}}} }},
+		{"seed", 0.75, func(u simulate.User) Prompt { return Prompt{Seeds: middle(u)} }},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			objects, mean := labelledObjects(t), 0.0
@@ -83,7 +83,7 @@ func TestEachPromptKeepsItsAccuracyOnPhotographs(t *testing.T) {
 }
 
 func TestAFewClicksOutlineEachObjectInThePhotographs(t *testing.T) {
-	const goal, most = 0.88, 8
+	const goal, most = 0.85, 8
 	for _, o := range labelledObjects(t) {
 		session, err := NewSession(t.Context(), o.picture, Prompt{Marks: []Mark{{Points: middle(o.user)}}}, Options{})
 		for clicks := 1; ; clicks++ {

@@ -160,6 +160,15 @@ func TestOneClickCorrectsAWholePart(t *testing.T) {
 	}
 }
 
+func TestATracedOutlineOfWhatFillsThePictureIsKept(t *testing.T) {
+	table := slab(4.5, 4.5, 234.5, 174.5)
+	picture := paint(240, 180, dark, 0.02, layer{table, []float64{0.3}}, layer{disc(120, 90, 35), light})
+	ring := points(6, 3, 80, 9, 160, 2, 236, 7, 229, 90, 237, 176, 120, 169, 3, 175, 10, 90)
+	if got := segmented(t, picture, Prompt{Init: []Ring{{Points: ring}}}, Options{}); iou(got.Mask, 1, table) < 0.85 {
+		t.Errorf("IoU %.3f", iou(got.Mask, 1, table))
+	}
+}
+
 func TestARoughOutlineMayStartInsideOrOutside(t *testing.T) {
 	picture := paint(220, 150, moss, 0.03, layer{lopsided, brick})
 	for name, ring := range map[string][]r2.Vec{

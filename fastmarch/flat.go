@@ -33,22 +33,22 @@ func (s *stencil) addFaces() {
 	}
 }
 
-// onOneFace reports whether the cone is linear within two steps behind a place.
-func (s *stencil) onOneFace(place r2.Vec) bool {
+// clearOfCreases reports whether a node has no cone, or one that is linear within two steps behind it.
+func (m *march) clearOfCreases(r *reading) bool {
+	if r.node.via&inCone == 0 {
+		return true
+	}
+	place := r2.Sub(m.pixelAt(r.index).centre(), m.sourceOf(r.index-m.steps[r.node.via.step()].offset).at)
 	highest, next := 0.0, 0.0
-	for _, g := range s.faces {
+	for _, g := range m.faces {
 		height := r2.Dot(g, place)
 		highest, next = greater(highest, height), greater(next, lesser(highest, height))
 	}
-	return highest-next > s.faceLead
+	return highest-next > m.faceLead
 }
 
-// commitFlat is commit for a shape with flat sides.
-func (m *march) commitFlat(r *reading) bool {
-	n := r.node
-	if n.via&inCone != 0 && !m.onOneFace(r2.Sub(m.pixelAt(r.index).centre(), m.sourceOf(r.index-m.steps[n.via.step()].offset).at)) {
-		return m.commit(r)
-	}
+// solveFlat returns a node's distance, or +Inf, and whether its front clearly heads for one corner.
+func (m *march) solveFlat(r *reading) (u float64, narrow bool) {
 	// Turn through the fans along a flat side, to the corner that the front heads for.
 	var cameFrom *fan
 	for range m.steps {
@@ -61,7 +61,7 @@ func (m *march) commitFlat(r *reading) bool {
 			break
 		}
 		if cameFrom = f; !r.take(next) {
-			return false
+			return inf, false
 		}
 	}
 	f, cost := r.fan, r.cost
@@ -69,18 +69,6 @@ func (m *march) commitFlat(r *reading) bool {
 	limited := func(k int) float64 {
 		return r.arrival[k] - lesser(greater(r.arrival[k]-r.forecast[k], 0), r.arrival[k]-first+2*creaseSlack*cost*f.half[k])*(1.0/3)
 	}
-	a, b := limited(0), limited(1)
-	u := f.least(a, b, cost*(2.0/3))
-	if !(square(r.forecast[0]-u)+square(r.forecast[1]-u) < square(straightness*cost*2*f.half[1])) {
-		return false
-	}
-	m.fix(r, u, a, b)
-	switch rise, margin := r.arrival[1]-r.arrival[0], cornerMargin*f.half[1]; {
-	case u > m.limit:
-	case rise < cost*(f.slope[0]-margin) && -rise < cost*(f.slope[1]-margin):
-		m.offerOnward(r)
-	default:
-		m.offerPlainly(r.index)
-	}
-	return true
+	rise, margin := r.arrival[1]-r.arrival[0], cornerMargin*f.half[1]
+	return f.least(limited(0), limited(1), cost*(2.0/3)), rise < cost*(f.slope[0]-margin) && -rise < cost*(f.slope[1]-margin)
 }

@@ -99,9 +99,8 @@ func (m *march) settlePlain(batch []int32) []int32 {
 		left++
 	}
 	prefetch(nodes, 0, m.ahead[:2*count])
-	flat := m.faces != nil
 	for k := range readings[:count] {
-		if r := &readings[k]; r.node.flags == 0 && (flat && !m.commitFlat(r) || !flat && !m.commit(r)) {
+		if r := &readings[k]; r.node.flags == 0 && !m.commit(r) {
 			batch[left] = int32(r.index)
 			left++
 		}
@@ -140,39 +139,34 @@ func (r *reading) arrivals() (a, b float64) {
 func (m *march) commit(r *reading) bool {
 	var u float64
 	a, b := r.arrivals()
-	if f, cost := r.fan, r.cost*(2.0/3); r.node.via&inCone == 0 && f.knots == nil && f.inside(a, b, cost) {
+	straight2, narrow := r.fan.straight2, m.narrow
+	switch f, cost := r.fan, r.cost*(2.0/3); {
+	case r.node.via&inCone == 0 && f.knots == nil && f.inside(a, b, cost):
 		u = f.solveEllipse(a, b, cost)
-	} else {
+	case m.faces != nil && m.clearOfCreases(r):
+		u, narrow = m.solveFlat(r)
+		straight2 = square(straightness * r.fan.ends[1].length)
+	default:
 		u = m.search(r)
+		straight2 = r.fan.straight2
 	}
-	if !(square(r.forecast[0]-u)+square(r.forecast[1]-u) < r.cost*r.cost*r.fan.straight2) {
+	n, f := r.node, r.fan
+	if !(square(r.forecast[0]-u)+square(r.forecast[1]-u) < r.cost*r.cost*straight2) {
 		return false
 	}
-	if m.tracked {
-		a, b = r.arrivals()
-	}
-	switch m.fix(r, u, a, b); {
-	case u > m.limit:
-	case m.narrow:
-		m.offerOnward(r)
-	default:
-		m.offerPlainly(r.index)
-	}
-	return true
-}
-
-// fix settles a node at the distance that its fan gives for the arrivals a and b.
-func (m *march) fix(r *reading, u, a, b float64) {
-	r.node.u, r.node.flags = u, settled
+	n.u, n.flags = u, settled
 	m.unsettled--
 	if m.tracked {
-		m.blend(r.index, &r.fan.sector, a, b, r.cost*(2.0/3))
+		a, b = r.arrivals()
+		m.blend(r.index, &f.sector, a, b, r.cost*(2.0/3))
 	}
-}
-
-// offerOnward makes a settled node's offers along its fan's two steps.
-func (m *march) offerOnward(r *reading) {
-	n, f, u := r.node, r.fan, r.node.u
+	if u > m.limit {
+		return true
+	}
+	if !narrow {
+		m.offerPlainly(r.index)
+		return true
+	}
 	// The front keeps its slope, so the next step has the excess of the last.
 	offers := [2]float64{u + (u - r.arrival[0]) + r.onward[0], u + (u - r.arrival[1]) + r.onward[1]}
 	if to := n.beside(f.offset[0]); offers[0]+r.cost*f.slack < to.u && to.flags&(settled|direct) == 0 {
@@ -183,6 +177,7 @@ func (m *march) offerOnward(r *reading) {
 		to.u, to.via = offers[1], f.route[1]|n.via&inCone
 		m.queue.Push(int32(r.index+f.offset[1]), offers[1])
 	}
+	return true
 }
 
 // search returns a node's distance from its fan or the next, or +Inf if the

@@ -39,11 +39,6 @@ func (l *level) clarity() float64 {
 	return confident / max(seen*l.pixel.X*l.pixel.Y, 1)
 }
 
-// usualConfidence is the median, with each object counted by its area and confidence.
-func (l *level) usualConfidence() float64 {
-	return weightedMedian(l.objects, func(o *object) float64 { return o.confidence }, func(o *object) float64 { return o.area * o.confidence })
-}
-
 // many reports whether the picture is a field of many objects.
 func (f *Field) many() bool {
 	var total, largest float64

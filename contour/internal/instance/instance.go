@@ -38,8 +38,7 @@ const (
 
 	// Confidence.
 	maxMisfit                           = 0.3    // the mean error of the depth at which it is 0
-	minConfidence, speckPixels          = 0.2, 6 // an object has the first, plus the second over its area,
-	minRelative                         = 0.5    // and this share of the usual
+	minConfidence, speckPixels          = 0.2, 6 // an object has the first, plus the second over its area
 	highConfidence                      = 0.65
 	smallerConfidence, largerConfidence = 0.6, 0.75 // of objects from other levels; a larger one replaces those that it covers
 	leastClarity                        = 0.2       // below this, most of what the model sees is texture or noise
@@ -96,7 +95,7 @@ func Find(ctx context.Context, picture *raster.Image, options Options) (*Field, 
 	if err != nil {
 		return nil, err
 	}
-	least := minRelative * main.usualConfidence()
+	least := 0.0
 	if main.clarity() < leastClarity {
 		least = highConfidence
 	}

@@ -10,7 +10,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/stat"
 
@@ -111,17 +110,12 @@ func (f *Field) usualDiameter(pyramid []*level) float64 {
 			best, highest = l.objects, votes
 		}
 	}
-	return weightedMedian(best, (*object).diameter, vote)
-}
-
-// weightedMedian is 0 if nothing has weight.
-func weightedMedian(objects []*object, value, weight func(*object) float64) float64 {
-	values, weights := xslices.Map(objects, value), xslices.Map(objects, weight)
-	if floats.Sum(weights) == 0 {
+	if best == nil {
 		return 0
 	}
-	stat.SortWeighted(values, weights)
-	return stat.Quantile(0.5, stat.Empirical, values, weights)
+	diameters, votes := xslices.Map(best, (*object).diameter), xslices.Map(best, vote)
+	stat.SortWeighted(diameters, votes)
+	return stat.Quantile(0.5, stat.Empirical, diameters, votes)
 }
 
 // addOtherSizes takes from the pyramid the clear objects that are too large or

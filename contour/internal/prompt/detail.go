@@ -35,17 +35,44 @@ func (o *Outliner) addDetail(e refine.Evidence, predict model.Predictor, p model
 	case len(hints.Through) > 0:
 		o.evenAt(e, hints.Through)
 	default:
-		rough := e.Fill(geom.Object{Rings: hints.Rough})
-		// One that the model has left far behind says little of the boundary.
-		if size, found := float64(rough.Count()+1), float64(region.Above(e.Odds, 0).Count()); size < 2*found && found < 2*size {
-			plane.AddScaled(e.Odds, plane.Clamped(rough.Depth(), 1/(roughReach*math.Sqrt(size)), 1), o.RoughPrior)
-		}
+		o.addRoughPrior(e, geom.Object{Rings: hints.Rough})
 	}
 	return nil
 }
 
 // A rough outline's prior levels off at roughReach of its size from it.
 const roughReach = 0.15
+
+// addRoughPrior favours the inside of a rough outline, unless the model has left that far behind.
+func (o *Outliner) addRoughPrior(e refine.Evidence, rough geom.Object) {
+	inside := e.Fill(rough)
+	size, found := float64(inside.Count()+1), float64(region.Above(e.Odds, 0).Count())
+	if found < size*2/3 && fillsPicture(rough, o.Picture.Bounds) {
+		// The model takes the picture's rim for background, and has found something that lies on the object.
+		for _, i := range inside.Indices() {
+			e.Odds.Pix[i] = max(e.Odds.Pix[i], 0)
+		}
+		found = size
+	}
+	if size < 2*found && found < 2*size {
+		plane.AddScaled(e.Odds, plane.Clamped(inside.Depth(), 1/(roughReach*math.Sqrt(size)), 1), o.RoughPrior)
+	}
+}
+
+// fillsPicture reports whether an outline traces an object that takes up most of
+// the picture. A convex one, such as a rectangle, only encloses its object.
+func fillsPicture(rough geom.Object, picture image.Rectangle) bool {
+	points, left, right := rough.Largest().Points, 0, 0
+	for k, p := range points {
+		next, after := points[(k+1)%len(points)], points[(k+2)%len(points)]
+		if turn := r2.Cross(r2.Unit(r2.Sub(next, p)), r2.Unit(r2.Sub(after, next))); turn > 0.1 {
+			right++
+		} else if turn < -0.1 {
+			left++
+		}
+	}
+	return min(left, right) > 1 && rough.Area() > float64(picture.Dx()*picture.Dy())*2/3
+}
 
 // addCloseUps blends in the model's answers for four overlapping parts of the window.
 func (o *Outliner) addCloseUps(e refine.Evidence, predict model.Predictor, p model.Prediction, hints model.Hints) error {

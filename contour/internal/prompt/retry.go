@@ -33,13 +33,14 @@ func (o *Outliner) First(ctx context.Context, hints model.Hints, pins marks.Pins
 	if err != nil || len(object.Rings) == 0 || !hints.Box.Empty() || len(hints.Strokes)+len(hints.Through) > 0 {
 		return object, err
 	}
-	farInside := len(hints.Rough) > 0 && object.Area() > 2*geom.Object{Rings: hints.Rough}.Area()
-	if !farInside && o.contrast(object) >= noEdge {
+	// Only a much larger object replaces a rough outline, which may be right and lie on a soft edge.
+	least := 2 * geom.Object{Rings: hints.Rough}.Area()
+	if farInside := least > 0 && object.Area() > least; !farInside && o.contrast(object) >= noEdge {
 		return object, nil
 	}
 	click := marks.Line([]r2.Vec{o.likelyPoint(hints.Rough)}, true, o.Picture.Bounds)
 	other, err := o.outline(ctx, model.Hints{Strokes: marks.Strokes{click}}, pins)
-	if err == nil && len(other.Rings) > 0 && o.contrast(other) > clearEdge {
+	if err == nil && other.Area() > least && o.contrast(other) > clearEdge {
 		return other, nil
 	}
 	return object, err
