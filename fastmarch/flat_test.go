@@ -16,11 +16,12 @@ import (
 func TestPolygonsInALayeredCost(t *testing.T) {
 	const w, h, sourceX = 601, 161, 300
 	costAt := func(y float64) float64 { return 1 + y*y/(h*h) }
-	for _, sides := range []int{3, 4, 6, 20} {
-		shape := shapeOf(t, fmt.Sprintf("polygon:sides=%d,angle=17", sides))
+	for _, c := range [][2]int{{3, 17}, {3, 0}, {4, 17}, {4, 0}, {6, 17}, {20, 17}} {
+		sides, angle := c[0], float64(c[1])
+		shape := shapeOf(t, fmt.Sprintf("polygon:sides=%d,angle=%g", sides, angle))
 		var corners []r2.Vec
 		for k := range sides {
-			sin, cos := math.Sincos(17*math.Pi/180 + 2*math.Pi*float64(k)/float64(sides))
+			sin, cos := math.Sincos(angle*math.Pi/180 + 2*math.Pi*float64(k)/float64(sides))
 			corners = append(corners, r2.Scale(1/shape.F(vec(cos, sin)), vec(cos, sin)))
 		}
 		action := func(p float64, x, y int) float64 {
@@ -28,7 +29,7 @@ func TestPolygonsInALayeredCost(t *testing.T) {
 			for row := range y {
 				q := inf
 				for _, v := range corners {
-					if v.Y > 0 {
+					if v.Y > 1e-9 {
 						q = min(q, (costAt(float64(row)+0.5)-p*v.X)/v.Y)
 					}
 				}

@@ -33,6 +33,9 @@ func (o *Outliner) addDetail(e refine.Evidence, predict model.Predictor, p model
 		plane.AddScaled(examples, background.Indicator(), -1)
 		refine.AddLikelihood(e.Odds, e.Colour, examples, o.StrokeColour, 3)
 	case len(hints.Through) > 0:
+		// The colours are learnt again, from the level that the points chose.
+		o.evenAt(e, hints.Through)
+		refine.AddLikelihood(e.Odds, e.Colour, plane.Clamped(e.Odds, 1, 1), o.StrokeColour, 3)
 		o.evenAt(e, hints.Through)
 	default:
 		o.addRoughPrior(e, geom.Object{Rings: hints.Rough})
