@@ -89,6 +89,13 @@ func (f *Field) Pixel(x, y int) float64 {
 	return f.base + float64(f.above[y*f.w+x])
 }
 
+// Row fills into, which is as long as the grid is wide, with the distances along row y.
+func (f *Field) Row(y int, into []float64) {
+	for x := range f.w {
+		into[x] = f.Pixel(x, y)
+	}
+}
+
 // Nearest returns the index of the source that pixel (x,y) was reached from, or -1.
 func (f *Field) Nearest(x, y int) int {
 	switch {

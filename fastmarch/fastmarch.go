@@ -18,7 +18,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"github.com/finsler/finsler/internal/radixheap"
 	"github.com/finsler/finsler/raster"
 	"github.com/finsler/finsler/wulff"
 )
@@ -65,7 +64,7 @@ var ErrUnreachable = errors.New("unreachable")
 // for use. A Solver serves one goroutine at a time.
 type Solver struct {
 	field Field
-	queue radixheap.Queue
+	bands bands
 }
 
 // Solve finds the distance from the sources with a new Solver.
@@ -89,9 +88,8 @@ func (s *Solver) Solve(ctx context.Context, m Metric, sources []Source, opt Opti
 	if err := f.prepare(m, sources, opt); err != nil {
 		return nil, err
 	}
-	run := march{Field: f, queue: &s.queue}
-	run.begin(opt.Targets)
-	if err := run.advance(ctx); err != nil {
+	s.bands.begin(f, opt.Targets)
+	if err := s.bands.advance(ctx); err != nil {
 		return nil, err
 	}
 	return f, nil

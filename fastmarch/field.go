@@ -46,6 +46,18 @@ func (f *Field) Pixel(x, y int) float64 {
 	return f.base + f.nodes[y*f.w+x].u
 }
 
+// Row fills into, which is as long as the grid is wide, with the distances along row y.
+func (f *Field) Row(y int, into []float64) {
+	nodes, base, limit := f.nodes[y*f.w:][:f.w], f.base, f.limit
+	for x := range into[:len(nodes)] {
+		if n := &nodes[x]; n.flags&settled != 0 && n.u <= limit {
+			into[x] = base + n.u
+		} else {
+			into[x] = inf
+		}
+	}
+}
+
 // Grid returns a copy of the distances, rounded to float32.
 func (f *Field) Grid() *raster.Grid {
 	g := raster.NewGrid(f.w, f.h)

@@ -7,52 +7,50 @@ package fastmarch
 // through. The cost is O(pixels * steps in the stencil).
 
 import (
-	"context"
-
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/finsler/finsler/internal/radixheap"
 )
 
-// march is a solve in progress.
+// march is a solve in progress, in one band of rows or in the whole grid.
 type march struct {
 	*Field
-	queue *radixheap.Queue
-	// awaiting counts the nodes that targets still need; it is -1 without targets.
-	awaiting int
+	queue radixheap.Queue
+	// awaiting and unsettled count the nodes that targets still need, and all
+	// that are left. Only their sums over the bands mean anything.
+	awaiting, unsettled int
 	// rayPixelsLeft is what is left of the budget for looking at far sources.
 	rayPixelsLeft int
 	// coneRadius is how far from its source, in pixels, the cone is factored out.
 	coneRadius float64
 	readings   [radixheap.MaxBatch]reading
 	// ahead lists the nodes, still out of the cache, that the next ones will read.
-	ahead     [2 * radixheap.MaxBatch]int32
-	unsettled int
+	ahead [2 * radixheap.MaxBatch]int32
+	// The nodes from innerBegin up to innerEnd read and write no other band.
+	// The others wait in onSeam.
+	innerBegin, innerEnd int32
+	onSeam               []int32
 }
 
-func (m *march) begin(targets []r2.Vec) {
+// begin readies a march for a band of so many rows.
+func (m *march) begin(f *Field, rows int) {
+	m.Field, m.awaiting, m.unsettled, m.rayPixelsLeft = f, 0, rows*f.w, rayBudget*rows*f.w
+	m.onSeam = m.onSeam[:0]
 	m.resetQueue()
-	m.rayPixelsLeft, m.unsettled = rayBudget*len(m.nodes), len(m.nodes)
 	// A longer stencil means a sharper cone.
 	m.coneRadius = max(coneShare*float64(max(m.w, m.h)), leastConeRadius) * square(float64(m.reach))
 	if m.flatSided {
 		m.coneRadius = inf // a crease does not fade with distance
 	}
-	for k := range m.sources {
-		m.seed(int32(k))
-	}
-	m.awaiting = -1
-	if len(targets) > 0 {
-		m.awaiting = 0
-	}
-	for _, t := range targets {
-		// These are the sixteen nodes that Field.At reads, also at the rim.
-		t = r2.Vec{X: max(min(t.X, float64(m.w-3)), 1), Y: max(min(t.Y, float64(m.h-3)), 1)}
-		for p := range m.around(t, 2) {
-			if n := &m.nodes[p.index]; !isWall(n.cost) && n.flags&awaited == 0 {
-				n.flags |= awaited
-				m.awaiting++
-			}
+}
+
+// await flags the sixteen nodes that Field.At reads for a target, also at the rim.
+func (m *march) await(t r2.Vec) {
+	t = r2.Vec{X: max(min(t.X, float64(m.w-3)), 1), Y: max(min(t.Y, float64(m.h-3)), 1)}
+	for p := range m.around(t, 2) {
+		if n := &m.nodes[p.index]; !isWall(n.cost) && n.flags&awaited == 0 {
+			n.flags |= awaited
+			m.awaiting++
 		}
 	}
 }
@@ -94,29 +92,19 @@ func (m *march) offerRay(label int32, p pixel, length float64) {
 	}
 }
 
-func (m *march) advance(ctx context.Context) error {
-	const batchesPerCheck = 256
-	for batches := 0; m.awaiting != 0; batches++ {
-		batch := m.queue.Pop(m.tentative)
-		if batch == nil && !m.resume() {
-			break
-		}
-		if batches%batchesPerCheck == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if len(m.nodes) > cachedNodes {
-			m.prefetchAround(batch)
-		}
-		if m.fans != nil {
-			batch = m.settlePlain(batch)
-		}
-		for _, index := range batch {
-			if m.nodes[index].flags&settled == 0 {
-				m.settle(m.pixelAt(int(index)))
-			}
+// settleBatch settles nodes of one bucket. It overwrites the batch.
+func (m *march) settleBatch(batch []int32) {
+	if len(m.nodes) > cachedNodes {
+		m.prefetchAround(batch)
+	}
+	if m.fans != nil {
+		batch = m.settlePlain(batch)
+	}
+	for _, index := range batch {
+		if m.nodes[index].flags&settled == 0 {
+			m.settle(m.pixelAt(int(index)))
 		}
 	}
-	return nil
 }
 
 func (m *march) tentative(index int32) (u float64, open bool) {
@@ -132,29 +120,6 @@ func (m *march) prefetchAround(batch []int32) {
 			prefetch(m.labels, row, batch)
 		}
 	}
-}
-
-// resume makes offers to any node that the plain update passed by, which it
-// could where a front parts abruptly, and reports whether there was one.
-func (m *march) resume() bool {
-	if !m.narrow && m.faces == nil || m.unsettled == 0 {
-		return false
-	}
-	m.resetQueue()
-	found := false
-	for index := range m.nodes {
-		if n := &m.nodes[index]; n.flags&settled != 0 || isWall(n.cost) {
-			continue
-		}
-		p := m.pixelAt(index)
-		for k := 0; k < neighbours; k += 2 {
-			if e := m.steps[k]; m.holds(p.x+e.dx, p.y+e.dy) && m.reached(index+e.offset) {
-				m.offer(m.pixel(p.x+e.dx, p.y+e.dy), 0)
-				found = true
-			}
-		}
-	}
-	return found
 }
 
 // settle fixes the distance of a node, and makes its offers.

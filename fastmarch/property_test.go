@@ -212,9 +212,8 @@ func TestPlainUpdateAgreesWithTheFullOne(t *testing.T) {
 			t.Fatal(err)
 		}
 		slow.field.fans = nil
-		run := march{Field: &slow.field, queue: &slow.queue}
-		run.begin(nil)
-		if err := run.advance(t.Context()); err != nil {
+		slow.bands.begin(&slow.field, nil)
+		if err := slow.bands.advance(t.Context()); err != nil {
 			t.Fatal(err)
 		}
 		allowed := allowance(m)

@@ -20,6 +20,17 @@ const (
 	sagTolerance = 5e-7
 )
 
+// Bands.
+const (
+	// A grid of bandedNodes or more is cut into bands, if its costs are within a
+	// factor of bandedContrast. Otherwise a bucket holds too few nodes to share.
+	bandedNodes    = 1 << 19
+	bandedContrast = 20
+	// There are at most maxBands, each at least bandSteps of the longest step high.
+	maxBands  = 8
+	bandSteps = 48
+)
+
 // The full update.
 const (
 	// smoothBend is the greatest second difference of the cost from pixel to

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -90,6 +91,7 @@ type Path struct {
 // source, as in fastmarch.Field.
 type Field interface {
 	Pixel(x, y int) float64
+	Row(y int, into []float64)
 	Nearest(x, y int) int
 	Grid() *raster.Grid
 }
@@ -171,6 +173,10 @@ func (d *Distances) checkPoints() error {
 		for _, p := range points {
 			if !(p.X >= -0.5 && p.Y >= -0.5 && p.X <= float64(d.Width)-0.5 && p.Y <= float64(d.Height)-0.5) {
 				return fmt.Errorf("%s %g,%g is outside the %dx%d grid: x runs from 0 to %d and y from 0 to %d", role, p.X, p.Y, d.Width, d.Height, d.Width-1, d.Height-1)
+			}
+			if cost := req.Metric.Cost; cost != nil && len(cost.Pix) == cost.W*cost.H && len(cost.Pix) > 0 &&
+				cost.At(min(int(p.X+0.5), cost.W-1), min(int(p.Y+0.5), cost.H-1)) > math.MaxFloat32 {
+				return fmt.Errorf("%s %g,%g is in a wall: move it to a pixel of finite cost", role, p.X, p.Y)
 			}
 		}
 	}

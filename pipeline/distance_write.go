@@ -98,16 +98,13 @@ func (d *Distances) WriteField(w io.Writer, double bool) error {
 	}
 	field := d.Fields[0]
 	if double {
-		return npy.Write(w, d.Width, d.Height, func(y int, row []float64) {
-			for x := range row {
-				row[x] = field.Pixel(x, y)
-			}
-		})
+		return npy.Write(w, d.Width, d.Height, field.Row)
 	}
 	var overflow error
+	exact := make([]float64, d.Width)
 	err := npy.Write(w, d.Width, d.Height, func(y int, row []float32) {
-		for x := range row {
-			u := field.Pixel(x, y)
+		field.Row(y, exact)
+		for x, u := range exact {
 			if row[x] = float32(u); u > math.MaxFloat32 && u <= math.MaxFloat64 && overflow == nil {
 				overflow = fmt.Errorf("the distance at %d,%d is %g, too large for float32; add --float64", x, y, u)
 			}

@@ -38,10 +38,11 @@ func describeField(d *pipeline.Distances, field pipeline.Field) string {
 	farthest, unreached := math.Inf(-1), 0
 	var lock sync.Mutex
 	parallel.Rows(d.Width, d.Height, func(y0, y1 int) {
-		most, missed := math.Inf(-1), 0
+		most, missed, row := math.Inf(-1), 0, make([]float64, d.Width)
 		for y := y0; y < y1; y++ {
-			for x := range d.Width {
-				if u := field.Pixel(x, y); u > math.MaxFloat64 {
+			field.Row(y, row)
+			for x, u := range row {
+				if u > math.MaxFloat64 {
 					if cost == nil || cost.At(x, y) <= math.MaxFloat32 {
 						missed++
 					}

@@ -68,6 +68,7 @@ func TestDistanceArrays(t *testing.T) {
 		"--cost zero.npy --from 0,0":                 "zero.npy: the cost at 0,2 is 0",
 		"--cost cost.npy --from 3,0":                 "cost.npy: source 3,0 is in a wall",
 		start + "--to 1,1 --field out.npy":           "cost.npy: target 1,1 is in a wall",
+		start + "--via 1,1 --to 2,0":                 "cost.npy: waypoint 1,1 is in a wall",
 		start + "--via 1,1 --to 2,0 --stiffness 2":   "cost.npy: waypoint 1,1 is in a wall",
 		start + "--drift-x zero.npy":                 "zero.npy: the array has shape (3, 2); save one of shape (2, 5)",
 		start + "--drift-x cost.npy":                 "the drift at 0,0 is (2, 0)",

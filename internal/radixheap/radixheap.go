@@ -79,19 +79,42 @@ func (q *Queue) extend(bucket uint) uint32 {
 	return chunk + 1
 }
 
+// Empty is what Lowest returns for an empty queue.
+const Empty = math.MaxUint64
+
+// Lowest returns a key that no entry is below, and that PopThrough makes progress with.
+func (q *Queue) Lowest() uint64 {
+	_, key := q.first()
+	return key
+}
+
+// first returns the lowest occupied bucket and its least key, or Empty.
+func (q *Queue) first() (bucket uint, key uint64) {
+	for word, set := range &q.occupied {
+		if set != 0 {
+			bucket = uint(word*64 + bits.TrailingZeros64(set))
+			shift := bucket / digits * digitBits
+			return bucket, (q.current>>shift&^(digits-1) | uint64(bucket%digits)) << shift
+		}
+	}
+	return 0, Empty
+}
+
 // Pop removes some entries of the lowest bucket and returns them, or nil if
 // none is left. They may be stale. The slice is valid until the next Pop.
 // distance gives a node's present distance, and whether it is still to be settled.
 func (q *Queue) Pop(distance func(index int32) (u float64, open bool)) []int32 {
-	for word := 0; word < len(q.occupied); {
-		if q.occupied[word] == 0 {
-			word++
-			continue
+	return q.PopThrough(Empty-1, distance)
+}
+
+// PopThrough is Pop for the buckets up to the key last. It serves no later one, so several queues can keep in step.
+func (q *Queue) PopThrough(last uint64, distance func(index int32) (u float64, open bool)) []int32 {
+	for {
+		bucket, key := q.first()
+		if key > last {
+			return nil
 		}
-		bucket := uint(word*64 + bits.TrailingZeros64(q.occupied[word]))
-		shift := bucket / digits * digitBits
-		q.current = (q.current>>shift&^(digits-1) | uint64(bucket%digits)) << shift
-		if bucket < digits {
+		if q.current = key; bucket < digits {
 			return q.take(bucket)
 		}
 		for q.tails[bucket] != 0 {
@@ -101,9 +124,7 @@ func (q *Queue) Pop(distance func(index int32) (u float64, open bool)) []int32 {
 				}
 			}
 		}
-		word = 0
 	}
-	return nil
 }
 
 // take moves a bucket's last chunk into the batch.
