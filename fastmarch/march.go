@@ -26,6 +26,8 @@ type march struct {
 	readings   [radixheap.MaxBatch]reading
 	// ahead lists the nodes, still out of the cache, that the next ones will read.
 	ahead [2 * radixheap.MaxBatch]int32
+	// offers are those of a batch of plain nodes, still to be queued.
+	offers []radixheap.Entry
 	// The nodes from innerBegin up to innerEnd read and write no other band.
 	// The others wait in onSeam.
 	innerBegin, innerEnd int32

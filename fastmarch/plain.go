@@ -12,6 +12,8 @@ import (
 	"unsafe"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/finsler/finsler/internal/radixheap"
 )
 
 // fan is a sector that is not split, with its ends in the order in which they
@@ -70,6 +72,9 @@ type reading struct {
 	index int
 	fan   *fan
 	cost  float64
+	// u is the distance, if that is solved already.
+	u      float64
+	solved bool
 	// Along each step: the distance on arrival, that at which the parent's front
 	// would arrive if it kept its slope, and the cost of the next such step.
 	arrival, forecast, onward [2]float64
@@ -99,12 +104,25 @@ func (m *march) settlePlain(batch []int32) []int32 {
 		left++
 	}
 	prefetch(nodes, 0, m.ahead[:2*count])
+	// A short loop of their own lets the square roots overlap too.
+	if m.elliptic {
+		for k := range readings[:count] {
+			r := &readings[k]
+			f, cost := r.fan, r.cost*(2.0/3)
+			a, b := r.arrivals()
+			if r.solved = r.node.via&inCone == 0 && f.inside(a, b, cost); r.solved {
+				r.u = f.solveEllipse(a, b, cost)
+			}
+		}
+	}
 	for k := range readings[:count] {
 		if r := &readings[k]; r.node.flags == 0 && !m.commit(r) {
 			batch[left] = int32(r.index)
 			left++
 		}
 	}
+	m.queue.PushAll(m.offers)
+	m.offers = m.offers[:0]
 	return batch[:left]
 }
 
@@ -137,12 +155,9 @@ func (r *reading) arrivals() (a, b float64) {
 
 // commit settles a node from its reading, unless the front is not straight there.
 func (m *march) commit(r *reading) bool {
-	var u float64
-	a, b := r.arrivals()
-	straight2, narrow := r.fan.straight2, m.narrow
-	switch f, cost := r.fan, r.cost*(2.0/3); {
-	case r.node.via&inCone == 0 && f.knots == nil && f.inside(a, b, cost):
-		u = f.solveEllipse(a, b, cost)
+	u, straight2, narrow := r.u, r.fan.straight2, m.narrow
+	switch {
+	case m.elliptic && r.solved:
 	case m.faces != nil && m.clearOfCreases(r):
 		u, narrow = m.solveFlat(r)
 		straight2 = square(straightness * r.fan.ends[1].length)
@@ -157,7 +172,7 @@ func (m *march) commit(r *reading) bool {
 	n.u, n.flags = u, settled
 	m.unsettled--
 	if m.tracked {
-		a, b = r.arrivals()
+		a, b := r.arrivals()
 		m.blend(r.index, &f.sector, a, b, r.cost*(2.0/3))
 	}
 	if u > m.limit {
@@ -171,11 +186,11 @@ func (m *march) commit(r *reading) bool {
 	offers := [2]float64{u + (u - r.arrival[0]) + r.onward[0], u + (u - r.arrival[1]) + r.onward[1]}
 	if to := n.beside(f.offset[0]); offers[0]+r.cost*f.slack < to.u && to.flags&(settled|direct) == 0 {
 		to.u, to.via = offers[0], f.route[0]|n.via&inCone
-		m.queue.Push(int32(r.index+f.offset[0]), offers[0])
+		m.offers = append(m.offers, radixheap.Entry{Index: int32(r.index + f.offset[0]), U: offers[0]})
 	}
 	if to := n.beside(f.offset[1]); offers[1]+r.cost*f.slack < to.u && to.flags&(settled|direct) == 0 {
 		to.u, to.via = offers[1], f.route[1]|n.via&inCone
-		m.queue.Push(int32(r.index+f.offset[1]), offers[1])
+		m.offers = append(m.offers, radixheap.Entry{Index: int32(r.index + f.offset[1]), U: offers[1]})
 	}
 	return true
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/finsler/finsler/internal/parallel"
+
 	"github.com/finsler/finsler/internal/input"
 	"github.com/finsler/finsler/internal/sample"
 	"github.com/finsler/finsler/raster"
@@ -80,25 +82,31 @@ func Write[T float32 | float64 | int32](w io.Writer, width, height int, row func
 	if _, err := w.Write(headerBytes(code, width, height)); err != nil {
 		return err
 	}
-	rows := max(1, bufferSize/8/max(width, 1))
-	values := make([]T, rows*width)
-	for top := 0; top < height; top += rows {
-		n := min(rows, height-top)
-		for i := range n {
-			row(top+i, values[i*width:(i+1)*width:(i+1)*width])
-		}
-		var err error
-		if littleEndian {
-			_, err = w.Write(bytesOf(values[:n*width]))
-		} else {
-			err = binary.Write(w, binary.LittleEndian, values[:n*width])
-		}
-		if err != nil {
-			return err
-		}
+	// One buffer is filled while the other is written.
+	rows := max(1, writeValues/max(width, 1))
+	filling, full := make([]T, 0, rows*width), make([]T, 0, rows*width)
+	var err error
+	for top := 0; err == nil && top < height+rows; top += rows {
+		n := max(min(rows, height-top), 0)
+		filling = filling[:n*width]
+		parallel.Do(func() {
+			for i := range n {
+				row(top+i, filling[i*width:(i+1)*width:(i+1)*width])
+			}
+		}, func() {
+			if littleEndian {
+				_, err = w.Write(bytesOf(full))
+			} else {
+				err = binary.Write(w, binary.LittleEndian, full)
+			}
+		})
+		filling, full = full, filling
 	}
-	return nil
+	return err
 }
+
+// writeValues is enough work to repay waking another thread.
+const writeValues = 1 << 18
 
 // On a little-endian machine the file's bytes are the values, and need no pass.
 var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1

@@ -65,6 +65,25 @@ func (q *Queue) Push(index int32, u float64) {
 	q.tails[bucket] = tail + 1
 }
 
+// Entry is a node and its distance.
+type Entry struct {
+	Index int32
+	U     float64
+}
+
+// PushAll pushes each entry, and spares most of them the call.
+func (q *Queue) PushAll(entries []Entry) {
+	current, last := q.current, q.current|(digits-1)
+	for _, e := range entries {
+		key := q.Key(e.U)
+		if tail := q.tails[key%digits]; key >= current && key <= last && tail%chunkWords != 0 {
+			q.pool[tail], q.tails[key%digits] = e.Index, tail+1
+		} else {
+			q.Push(e.Index, e.U)
+		}
+	}
+}
+
 // extend gives a bucket a new chunk, and returns its first free word.
 func (q *Queue) extend(bucket uint) uint32 {
 	chunk := q.free
