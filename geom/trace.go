@@ -10,6 +10,7 @@ import (
 	"image"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -32,10 +33,12 @@ func Trace(mask *raster.Labels) []Object {
 }
 
 type tracer struct {
-	mask *raster.Labels
+	w, h int
+	at   func(x, y int) uint16
 	edge func(in, out image.Point) float64
 	// partOf records each vertical crack that has been followed.
 	partOf map[crack]*Object
+	parts  []*Object
 }
 
 // crack is the border between a pixel of an object and its neighbour at in+outward.
@@ -44,8 +47,7 @@ type crack struct{ in, outward image.Point }
 // TraceSubpixel is [Trace] with each vertex where edge puts it: from 0 to 1, along
 // the line from a pixel in an object to its neighbour outside.
 func TraceSubpixel(mask *raster.Labels, edge func(in, out image.Point) float64) []Object {
-	t := tracer{mask: mask, edge: edge, partOf: map[crack]*Object{}}
-	var parts []*Object
+	t := tracer{w: mask.W, h: mask.H, at: mask.At, edge: edge, partOf: map[crack]*Object{}}
 	for y := range mask.H {
 		row := mask.Row(y)
 		for first, end := 0, 0; first < len(row); first = end {
@@ -53,22 +55,48 @@ func TraceSubpixel(mask *raster.Labels, edge func(in, out image.Point) float64) 
 			for end < len(row) && row[end] == label {
 				end++
 			}
-			if label == 0 {
-				continue
-			}
-			left, right := crack{image.Pt(first, y), image.Pt(-1, 0)}, crack{image.Pt(end-1, y), image.Pt(1, 0)}
-			part := t.partOf[left]
-			if part == nil {
-				part = &Object{Label: int(label)}
-				parts = append(parts, part)
-				t.follow(left, part)
-			}
-			if t.partOf[right] == nil {
-				t.follow(right, part)
+			if label != 0 {
+				t.followEnds(Run{y, first, end}, int(label))
 			}
 		}
 	}
-	return joinParts(parts)
+	return joinParts(t.parts)
+}
+
+// TraceRuns is [TraceSubpixel] for one object in a picture of width w. rows[y] has the
+// runs of row y, from left to right and apart. Its cost does not grow with the area.
+func TraceRuns(rows [][]Run, w int, edge func(in, out image.Point) float64) (rings []Ring) {
+	at := func(x, y int) uint16 {
+		row := rows[y]
+		if k := sort.Search(len(row), func(k int) bool { return row[k].X1 > x }); k < len(row) && row[k].X0 <= x {
+			return 1
+		}
+		return 0
+	}
+	t := tracer{w: w, h: len(rows), at: at, edge: edge, partOf: make(map[crack]*Object, len(rows))}
+	for _, row := range rows {
+		for _, run := range row {
+			t.followEnds(run, 1)
+		}
+	}
+	for _, part := range t.parts {
+		rings = append(rings, part.Rings...)
+	}
+	return rings
+}
+
+// followEnds traces the rings through the ends of a run, unless they are known. Runs come in reading order.
+func (t *tracer) followEnds(run Run, label int) {
+	left, right := crack{image.Pt(run.X0, run.Y), image.Pt(-1, 0)}, crack{image.Pt(run.X1-1, run.Y), image.Pt(1, 0)}
+	part := t.partOf[left]
+	if part == nil {
+		part = &Object{Label: label}
+		t.parts = append(t.parts, part)
+		t.follow(left, part)
+	}
+	if t.partOf[right] == nil {
+		t.follow(right, part)
+	}
 }
 
 func joinParts(parts []*Object) []Object {
@@ -85,14 +113,14 @@ func joinParts(parts []*Object) []Object {
 }
 
 func (t *tracer) inPicture(p image.Point) bool {
-	return uint(p.X) < uint(t.mask.W) && uint(p.Y) < uint(t.mask.H)
+	return uint(p.X) < uint(t.w) && uint(p.Y) < uint(t.h)
 }
 
 func (t *tracer) label(p image.Point) int {
 	if !t.inPicture(p) {
 		return 0
 	}
-	return int(t.mask.At(p.X, p.Y))
+	return int(t.at(p.X, p.Y))
 }
 
 // follow adds to part the ring that passes through start.

@@ -75,13 +75,20 @@ func (f Frame) CarrySet(s region.Set, from Frame) *raster.Grid {
 	})
 }
 
-// EachCovered visits the index of each pixel of f, with that of the nearest on another frame.
-func (f Frame) EachCovered(other Frame, visit func(i, nearest int)) {
+// Restrict makes s, which lies on f, its pixels of one side that lie under near, a set on another frame.
+func (f Frame) Restrict(s region.Set, side bool, near region.Set, other Frame) {
 	columns, rows := f.places(other)
+	wanted, last := make([]bool, f.W), -1
 	for y, row := range rows {
-		first := (row.lo + int(row.weight+0.5)) * other.W
-		for x, c := range columns {
-			visit(y*f.W+x, first+c.lo+int(c.weight+0.5))
+		if first := (row.lo + int(row.weight+0.5)) * other.W; first != last {
+			for x, c := range columns {
+				wanted[x] = near.In[first+c.lo+int(c.weight+0.5)]
+			}
+			last = first
+		}
+		line := s.In[y*f.W:][:len(wanted)]
+		for x, in := range wanted {
+			line[x] = in && line[x] == side
 		}
 	}
 }

@@ -88,7 +88,7 @@ func (o *Outliner) outline(ctx context.Context, hints model.Hints, pins marks.Pi
 		return none, err
 	}
 	rect := draft.Covered(draft.Inside.Bounds().Inset(-sharpenMargin))
-	sharp, err := r.Sharpen(ctx, draft, rect)
+	sharp, err := r.Sharpen(ctx, draft, rect, nil)
 	if err != nil {
 		return none, err
 	}
@@ -191,14 +191,12 @@ func (o *Outliner) Correct(ctx context.Context, hints model.Hints, pins marks.Pi
 	for i, in := range before.In {
 		draft.Inside.In[i] = in && !changed.In[i] || changed.In[i] && mark.Object
 	}
-	sharp, err := r.Sharpen(ctx, draft, draft.Covered(changed.Bounds().Inset(-sharpenMargin)))
+	near := refine.Draft{Frame: draft.Frame, Inside: region.Above(changed.Depth(), 1-sharpenMargin)}
+	sharp, err := r.Sharpen(ctx, draft, draft.Covered(changed.Bounds().Inset(-sharpenMargin)), &near)
 	if err != nil {
 		return present, err
 	}
-	near := changed.Depth()
-	sharp.EachCovered(draft.Frame, func(i, coarse int) {
-		sharp.Inside.In[i] = sharp.Inside.In[i] == mark.Object && near.Pix[coarse] > -sharpenMargin+1
-	})
+	sharp.Restrict(sharp.Inside, mark.Object, near.Inside, near.Frame)
 	if corrected := r.Patch(present, sharp, mark.Object); len(corrected.Rings) > 0 || o.MayRemove {
 		return corrected, nil
 	}

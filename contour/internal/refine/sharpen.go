@@ -30,15 +30,16 @@ const (
 	edgeSpread = 0.05
 )
 
-// Sharpen returns the part of a draft that lies in rect, at full size.
-func (r Refiner) Sharpen(ctx context.Context, d Draft, rect image.Rectangle) (Draft, error) {
+// Sharpen returns the part of a draft that lies in rect, at full size. If only
+// is set, the result is right at its pixels alone.
+func (r Refiner) Sharpen(ctx context.Context, d Draft, rect image.Rectangle, only *Draft) (Draft, error) {
 	level, size := 0, 1
 	for float64(size*frame.Reduction)*minStep <= d.PixelSize() {
 		level, size = level+1, size*frame.Reduction
 	}
 	for ; level >= 0 && ctx.Err() == nil; level, size = level-1, size/frame.Reduction {
 		pixels := image.Rectangle{Min: rect.Min.Div(size), Max: rect.Max.Add(image.Pt(size-1, size-1)).Div(size)}
-		d = r.sharpenOn(ctx, grid{r.Picture.Level(level), size}, pixels, d)
+		d = r.sharpenOn(ctx, grid{r.Picture.Level(level), size}, pixels, d, only)
 	}
 	r.Pins.Enforce(d.Inside, d.Frame)
 	return d, ctx.Err()
@@ -54,17 +55,20 @@ func (g grid) frame(pixels image.Rectangle) frame.Frame {
 	return frame.Frame{Rect: image.Rectangle{Min: pixels.Min.Mul(g.size), Max: pixels.Max.Mul(g.size)}, W: pixels.Dx(), H: pixels.Dy()}
 }
 
-func (r Refiner) sharpenOn(ctx context.Context, g grid, pixels image.Rectangle, coarse Draft) Draft {
+func (r Refiner) sharpenOn(ctx context.Context, g grid, pixels image.Rectangle, coarse Draft, only *Draft) Draft {
 	fine := Draft{g.frame(pixels), region.New(pixels.Dx(), pixels.Dy())}
 	band := r.Band * coarse.PixelSize() / float64(g.size)
 	columns, rows := (fine.W+tileSide-1)/tileSide, (fine.H+tileSide-1)/tileSide
 	parallel.Each(columns*rows, func(k int) {
 		core := image.Rect(0, 0, tileSide, tileSide).Add(image.Pt(k%columns, k/columns).Mul(tileSide)).Intersect(fine.All())
-		mixed, in := coarse.mixedIn(g.frame(core.Inset(-int(band)).Add(pixels.Min)).Rect)
-		if !mixed {
-			if in {
-				fine.Inside.Put(core, true)
-			}
+		around := g.frame(core.Inset(-int(band)).Add(pixels.Min)).Rect
+		mixed, in := coarse.mixedIn(around)
+		if !mixed || only != nil && !only.meets(g.frame(core.Add(pixels.Min)).Rect) {
+			fine.Inside.Put(core, in)
+			return
+		}
+		fine.put(core, g.frame(core.Add(pixels.Min)).CarrySet(coarse.Inside, coarse.Frame), core.Min)
+		if core = core.Intersect(fine.Covering(coarse.outlineIn(around)).Inset(-int(band))); core.Empty() {
 			return
 		}
 		tile := core.Inset(-tileHalo).Add(pixels.Min).Intersect(image.Rect(0, 0, g.Channels[0].W, g.Channels[0].H))
@@ -72,14 +76,18 @@ func (r Refiner) sharpenOn(ctx context.Context, g grid, pixels image.Rectangle, 
 		if err != nil {
 			return // only cancelling fails, and the context keeps that
 		}
-		offset := pixels.Min.Sub(tile.Min)
-		for y := core.Min.Y; y < core.Max.Y; y++ {
-			for x, v := range u.Row(y + offset.Y)[core.Min.X+offset.X : core.Max.X+offset.X] {
-				fine.Inside.In[y*fine.W+core.Min.X+x] = v > 0.5
-			}
-		}
+		fine.put(core, u, tile.Min.Sub(pixels.Min))
 	})
 	return fine
+}
+
+// put sets the draft's pixels r from an indicator, whose first pixel is at origin in the draft.
+func (d Draft) put(r image.Rectangle, u *raster.Grid, origin image.Point) {
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		for x, v := range u.Row(y - origin.Y)[r.Min.X-origin.X : r.Max.X-origin.X] {
+			d.Inside.In[y*d.W+r.Min.X+x] = v > 0.5
+		}
+	}
 }
 
 // under returns the draft's pixels that decide the picture's pixels r. There is always one.
@@ -98,6 +106,26 @@ func (d Draft) mixedIn(r image.Rectangle) (mixed, in bool) {
 		}
 	}
 	return false, in
+}
+
+// meets reports whether any of the picture's pixels r may be inside.
+func (d Draft) meets(r image.Rectangle) bool {
+	mixed, in := d.mixedIn(r)
+	return mixed || in
+}
+
+// outlineIn bounds the outline's way through the picture's pixels r.
+func (d Draft) outlineIn(r image.Rectangle) (bounds image.Rectangle) {
+	under := d.under(r)
+	for y := under.Min.Y; y < under.Max.Y; y++ {
+		row, below := d.Inside.In[y*d.W:], d.Inside.In[min(y+1, under.Max.Y-1)*d.W:]
+		for x := under.Min.X; x < under.Max.X; x++ {
+			if row[x] != below[x] || row[x] != row[min(x+1, under.Max.X-1)] {
+				bounds = bounds.Union(image.Rect(x, y, x+2, y+2))
+			}
+		}
+	}
+	return d.Covered(bounds)
 }
 
 func (r Refiner) sharpenTile(ctx context.Context, g grid, tile image.Rectangle, start *raster.Grid, band float64) (*raster.Grid, error) {

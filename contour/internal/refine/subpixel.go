@@ -12,31 +12,29 @@ const edgeRadius = 3
 // SubpixelEdge places each vertex where the colour is half way between its two
 // sides. Where they differ too little for that, it follows the smoothed mask.
 func SubpixelEdge(picture *raster.Image, mask *raster.Labels) func(in, out image.Point) float64 {
-	return subpixelEdge(picture, mask, image.Point{})
+	return func(in, out image.Point) float64 { return subpixelEdge(picture, mask, image.Point{}, in, out) }
 }
 
-// subpixelEdge is SubpixelEdge for a mask whose first pixel is at origin in the picture.
-func subpixelEdge(picture *raster.Image, mask *raster.Labels, origin image.Point) func(in, out image.Point) float64 {
+// subpixelEdge places one vertex, in a mask whose first pixel is at origin in the picture.
+func subpixelEdge(picture *raster.Image, mask *raster.Labels, origin, in, out image.Point) float64 {
 	w, _ := picture.Size()
 	index := func(p image.Point) int { return (p.Y+origin.Y)*w + p.X + origin.X }
-	return func(in, out image.Point) float64 {
-		label := mask.At(in.X, in.Y)
-		smooth := smoothEdge(smoothShare(mask, in, label), smoothShare(mask, out, label))
-		if mask.At(out.X, out.Y) != 0 {
-			return 0.5 // both objects must give the same answer
-		}
-		inner, outer := sideColours(picture, mask, origin, in, label)
-		mix := newMixture(&inner, &outer)
-		shareIn, shareOut := mix.share(picture.Channels, index(in)), mix.share(picture.Channels, index(out))
-		if !(shareIn > shareOut) {
-			return smooth
-		}
-		// A sharp edge lies where the two pixels' coverage adds up to; a soft one, where it passes a half.
-		sharpness := min(max(2*(shareIn-shareOut), 0), 1)
-		sharpness *= sharpness * sharpness
-		byColour := sharpness*min(max(shareIn+shareOut-0.5, 0), 1) + (1-sharpness)*halfWay(shareIn, shareOut)
-		return mix.trust*byColour + (1-mix.trust)*smooth
+	label := mask.At(in.X, in.Y)
+	smooth := smoothEdge(smoothShare(mask, in, label), smoothShare(mask, out, label))
+	if mask.At(out.X, out.Y) != 0 {
+		return 0.5 // both objects must give the same answer
 	}
+	inner, outer := sideColours(picture, mask, origin, in, label)
+	mix := newMixture(&inner, &outer)
+	shareIn, shareOut := mix.share(picture.Channels, index(in)), mix.share(picture.Channels, index(out))
+	if !(shareIn > shareOut) {
+		return smooth
+	}
+	// A sharp edge lies where the two pixels' coverage adds up to; a soft one, where it passes a half.
+	sharpness := min(max(2*(shareIn-shareOut), 0), 1)
+	sharpness *= sharpness * sharpness
+	byColour := sharpness*min(max(shareIn+shareOut-0.5, 0), 1) + (1-sharpness)*halfWay(shareIn, shareOut)
+	return mix.trust*byColour + (1-mix.trust)*smooth
 }
 
 // smoothEdge is halfWay, except on a line or gap one pixel wide, which smoothing would erase.
