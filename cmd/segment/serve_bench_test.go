@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/chromedp"
 	"github.com/disintegration/imaging"
 
 	"github.com/finsler/finsler/internal/browser"
@@ -44,29 +45,35 @@ func BenchmarkPageClick(b *testing.B) {
 		}
 		return file.Bytes()
 	}
-	// In the sample's own pixels: on the cup, which the box leaves partly out, and off it.
-	clicks := [][2]float64{{290, 250}, {130, 250}, {220, 270}, {370, 290}, {340, 230}, {420, 200}, {260, 225}}
+	// In the sample's own pixels. Each is undone, so that each corrects the box's outline.
+	clicks := []struct {
+		x, y   float64
+		object bool
+	}{{360, 285, false}, {110, 250, false}, {440, 340, true}, {290, 45, false}}
 	for _, width := range []int{672, 6000} {
 		b.Run(fmt.Sprintf("%.1fMP", float64(width*width*2/3)/1e6), func(b *testing.B) {
 			v := visitPage(chromium, b, map[string][]byte{"small.jpg": scaled(672), "photos/cup.jpg": scaled(width)}, "photos")
 			scale := float64(width) / 600
 			v.Type("x")
-			v.Drag(v.At(math.Round(165*scale), math.Round(12*scale)), v.At(math.Round(415*scale), math.Round(310*scale)))
+			v.Drag(v.At(math.Round(65*scale), math.Round(10*scale)), v.At(math.Round(490*scale), math.Round(395*scale)))
 			v.Settle()
 			var page, command []float64
 			for k := 0; b.Loop(); k++ {
 				start := time.Now()
-				v.run("small.jpg", "--box", "185,13,465,347", "--mask", "mask.png")
+				v.run("small.jpg", "--box", "73,11,549,442", "--mask", "mask.png")
 				command = append(command, time.Since(start).Seconds()*1000)
 
-				at := v.At(clicks[k%len(clicks)][0]*scale+float64(k/len(clicks))*scale, clicks[k%len(clicks)][1]*scale)
+				click := clicks[k%len(clicks)]
+				at := v.At(click.x*scale, click.y*scale)
 				browser.Eval[bool](v.Tab, timeNextClick)
-				if k%len(clicks)%2 == 0 {
+				if click.object {
 					v.Drag(at)
 				} else {
 					v.RightClick(at)
 				}
 				page = append(page, browser.Eval[float64](v.Tab, "await window.took"))
+				v.Settle()
+				v.Type("z", chromedp.ModifierCtrl)
 				v.Settle()
 			}
 			median := func(times []float64) float64 { return slices.Sorted(slices.Values(times))[len(times)/2] }
