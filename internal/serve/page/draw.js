@@ -1,6 +1,6 @@
 // Draws outlines, paths, marks and centres on a canvas, in the visual language of the figures.
 
-import { areaOf, boundsOf, boxCorners, clamp, gapBetween, remembered } from "./geometry.js";
+import { areaOf, boundsOf, boxCorners, clamp, gapBetween, remembered, simplified } from "./geometry.js";
 import { activeItem } from "./state.js";
 import { showsPrompts } from "./tools.js";
 import { verticesOf } from "./vertices.js";
@@ -42,7 +42,22 @@ function pathOf(lines, closed = false) {
   return path;
 }
 
-const pathOfRings = remembered((/** @type {Ring[]} */ rings) => pathOf(rings.map((ring) => ring.points), true));
+/** @type {WeakMap<Ring[], {tolerance: number, path: Path2D}>} */
+const pathsOfRings = new WeakMap();
+
+/**
+ * pathOfRings is true to a quarter of a pixel of the screen. A large picture's
+ * outline has many points to each, and stroking them all takes longer than finding them.
+ * @type {(rings: Ring[], zoom: number) => Path2D}
+ */
+function pathOfRings(rings, zoom) {
+  const tolerance = 0.25 / 2 ** Math.ceil(Math.log2(zoom * devicePixelRatio));
+  const known = pathsOfRings.get(rings);
+  if (known?.tolerance === tolerance) return known.path;
+  const path = pathOf(rings.map(({ points }) => simplified([...points, points[0]], tolerance)), true);
+  pathsOfRings.set(rings, { tolerance, path });
+  return path;
+}
 
 /** @type {(at: Point, radius: number) => Path2D} */
 function disc([x, y], radius) {
@@ -138,7 +153,7 @@ function drawOutlines(context, stage, { state, colorOf }, items) {
   for (const item of items) {
     const { rings, path: line } = item.geometry;
     const selected = state.selected.includes(item.label);
-    const path = line ? pathOf([line.points]) : pathOfRings(rings);
+    const path = line ? pathOf([line.points]) : pathOfRings(rings, zoom);
     const width = ((selected ? 2.4 : 1.6) * (line ? 1 : detailOf(rings, zoom))) / zoom;
     context.globalAlpha = 0.2;
     if (!line) fill(context, path, colorOf(item));
