@@ -3,7 +3,7 @@
 /** @import { Box, Point, Ring } from "./types.js" */
 
 /** @type {(a: Point, b: Point) => number} */
-export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+export const distance = (a, b) => Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2); // Math.hypot is several times slower
 
 /** @type {(v: number, least: number, most: number) => number} */
 export const clamp = (v, least, most) => Math.min(Math.max(v, least), most);
