@@ -1,6 +1,6 @@
 """Trains the click model, contour/internal/model/clicks.weights.
 
-    clicks.py DATA --checkpoint FILE [--steps N] [--minutes M]
+    clicks.py DATA --checkpoint FILE [--start WEIGHTS] [--steps N] [--minutes M]
 
 Run it from the project's root, again and again until it says "done". Simulated users correct the network's own
 answers, through contour/internal/simulate/episodes, so it learns from the mistakes that it makes.
@@ -13,6 +13,7 @@ import time
 import cv2
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch.nn import functional
 
 from episodes import PLANES, Episodes
@@ -56,6 +57,10 @@ def loss_of(odds: torch.Tensor, targets: torch.Tensor, correction: torch.Tensor)
     return 1.5 * entropy + (1 - overlap) + edges, overlap.detach()
 
 
+def as_batch(inputs: NDArray[np.int16]) -> torch.Tensor:
+    return torch.from_numpy(inputs).view(torch.bfloat16).permute(0, 3, 1, 2)
+
+
 def export(net: Network, folder: pathlib.Path) -> None:
     (folder / "testdata").mkdir(parents=True, exist_ok=True)
     net.export(folder / "clicks.weights")
@@ -66,6 +71,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=pathlib.Path)
     parser.add_argument("--checkpoint", type=pathlib.Path, required=True)
+    parser.add_argument("--start", type=pathlib.Path, help="a weights file to go on from, with other users")
     parser.add_argument("--steps", type=int, default=19000)
     parser.add_argument("--minutes", type=float, default=20, help="stop at the first checkpoint after this long")
     parser.add_argument("--out", type=pathlib.Path, default=PACKAGE, help="the folder for the weights")
@@ -81,13 +87,16 @@ def main() -> None:
         step, *states = torch.load(args.checkpoint)
         for part, state in zip((net, mean, optimiser), states):
             part.load_state_dict(state)
-    episodes = Episodes(args.episodes.split(), Scenes(args.data), step)
+    episodes = Episodes(args.episodes.split(), Scenes(args.data), step + bool(args.start))
+    if args.start and step == 0:
+        net.load(args.start, as_batch(episodes.waiting()).float())
+        mean.load_state_dict(net.state_dict())
     start, overlaps = time.monotonic(), []
     while step < args.steps:
         inputs, targets = episodes.batch()
-        batch = torch.from_numpy(inputs).view(torch.bfloat16).float().permute(0, 3, 1, 2)
-        odds = net(batch).contiguous()
-        loss, overlap = loss_of(odds, torch.from_numpy(targets) / 255, batch[:, CORRECTION_PLANE])
+        batch = as_batch(inputs)
+        odds = net(batch).float().contiguous()
+        loss, overlap = loss_of(odds, torch.from_numpy(targets) / 255, batch[:, CORRECTION_PLANE].float())
         episodes.answer(odds.detach()[:, 0].numpy())
         net.zero_grad(set_to_none=True)
         loss.backward()

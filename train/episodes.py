@@ -51,6 +51,11 @@ class Episodes:
         self.worker = concurrent.futures.ThreadPoolExecutor(1)
         self.moving = self.worker.submit(self.start_all)
 
+    def waiting(self) -> NDArray[np.int16]:
+        """Every user's present query."""
+        self.moving.result()
+        return self.inputs[:USERS]
+
     def batch(self) -> tuple[NDArray[np.int16], Bytes]:
         self.moving.result()
         self.asked = self.rng.choice(USERS, FRESH, replace=False).tolist()

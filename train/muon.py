@@ -11,11 +11,11 @@ State = tuple[list[torch.Tensor], dict[str, object]]
 
 def orthogonal(matrix: torch.Tensor) -> torch.Tensor:
     """Takes each singular value to about 1, by a quintic Newton-Schulz iteration."""
-    x = matrix / (matrix.norm() + 1e-12)
+    x = (matrix / (matrix.norm() + 1e-12)).bfloat16()
     for _ in range(5):
         gram = x @ x.T
         x = 3.4445 * x + (-4.775 * gram + 2.0315 * gram @ gram) @ x
-    return x
+    return x.float()
 
 
 class Muon:

@@ -22,6 +22,9 @@ import torch
 from torch import nn
 from torch.nn import functional
 
+# Normalisation makes the weights' size arbitrary, but it sets how far a step turns them. This is about where training leaves it.
+TRAINED_RMS = 0.08
+
 
 class Op(enum.IntEnum):
     CONV = 1
@@ -133,6 +136,39 @@ class Network(nn.Module):
                 parts += [weight.permute(2, 3, 1, 0).numpy().astype("<f2").tobytes(),
                           bias.numpy().astype("<f4").tobytes()]
         path.write_bytes(b"".join(parts))
+
+    def load(self, path: pathlib.Path, batch: torch.Tensor) -> None:
+        """Reads a weights file of this graph, to train it further. The batch's statistics unfold the normalisation."""
+        data, at, stored = path.read_bytes(), 8, {}
+        for number, layer in enumerate(self.layers, 1):
+            at += 12
+            if layer.op == Op.CONV:
+                shape = layer.kernel, layer.kernel, self.channels(layer.first), layer.channels
+                kernel = np.frombuffer(data, "<f2", math.prod(shape), at).reshape(shape)
+                offsets = np.frombuffer(data, "<f4", layer.channels, at + kernel.nbytes)
+                at += kernel.nbytes + offsets.nbytes
+                stored[str(number)] = torch.tensor(kernel).float().permute(3, 2, 0, 1), torch.tensor(offsets)
+        if at != len(data):
+            raise ValueError(f"{path} holds another network")
+
+        def convolve(name: str, x: torch.Tensor) -> torch.Tensor:
+            conv, (weight, bias) = self.convs[name], stored[name]
+            x = functional.conv2d(x, weight, bias, conv.stride, conv.padding, conv.dilation)
+            if name in self.norms:
+                norm, (variance, mean) = self.norms[name], torch.var_mean(x, (0, 2, 3))
+                scale = TRAINED_RMS / weight.square().mean((1, 2, 3)).sqrt().clamp(min=1e-8)
+                weight = weight * scale[:, None, None, None]
+                norm.running_mean.copy_((mean - bias) * scale)
+                norm.running_var.copy_(variance * scale ** 2)
+                norm.weight.copy_(torch.sqrt(norm.running_var + norm.eps) / scale)
+                norm.bias.copy_(mean)
+            else:
+                conv.bias.copy_(bias)
+            conv.weight.copy_(weight)
+            return x
+
+        with torch.no_grad():
+            self._run(batch, convolve)
 
     def export_reference(self, path: pathlib.Path, height: int, width: int) -> None:
         """Writes a random input and torch's output for it under the exported weights, for neuraltest.Check.

@@ -77,16 +77,28 @@ func fillsPicture(rough geom.Object, picture image.Rectangle) bool {
 	return min(left, right) > 1 && rough.Area() > float64(picture.Dx()*picture.Dy())*2/3
 }
 
-// addCloseUps blends in the model's answers for four overlapping parts of the window.
-func (o *Outliner) addCloseUps(e refine.Evidence, predict model.Predictor, p model.Prediction, hints model.Hints) error {
-	size := p.Rect.Size().Mul(5).Div(8)
+// CloseUps returns the queries for four overlapping parts of a prediction's window.
+func CloseUps(p model.Prediction, hints model.Hints) (queries []model.Query) {
 	if frame.Size(p.Rect) < model.Side {
 		return nil // the model has seen every pixel
 	}
-	q := model.Query{Hints: hints, Previous: p.Outline(region.Above(p.Object, 0), p.Object)}
-	sum, total, spare := e.Grid(), e.Grid(), p.Rect.Size().Sub(size)
+	size, previous := p.Rect.Size().Mul(5).Div(8), p.Outline(region.Above(p.Object, 0), p.Object)
+	spare := p.Rect.Size().Sub(size)
 	for k := range 4 {
-		q.Window = image.Rectangle{Max: size}.Add(p.Rect.Min).Add(image.Pt(k%2*spare.X, k/2*spare.Y))
+		window := image.Rectangle{Max: size}.Add(p.Rect.Min).Add(image.Pt(k%2*spare.X, k/2*spare.Y))
+		queries = append(queries, model.Query{Hints: hints, Previous: previous, Window: window})
+	}
+	return queries
+}
+
+// addCloseUps blends in the model's answers to the close-ups.
+func (o *Outliner) addCloseUps(e refine.Evidence, predict model.Predictor, p model.Prediction, hints model.Hints) error {
+	queries := CloseUps(p, hints)
+	if len(queries) == 0 {
+		return nil
+	}
+	sum, total := e.Grid(), e.Grid()
+	for _, q := range queries {
 		part, err := predict(q)
 		if err != nil {
 			return err

@@ -3,6 +3,7 @@
 package simulate
 
 import (
+	"context"
 	"image"
 	"math"
 	"math/rand/v2"
@@ -12,7 +13,9 @@ import (
 
 	"github.com/finsler/finsler/contour/internal/frame"
 	"github.com/finsler/finsler/contour/internal/region"
+	"github.com/finsler/finsler/fastmarch"
 	"github.com/finsler/finsler/geom"
+	"github.com/finsler/finsler/internal/xslices"
 )
 
 // User draws the prompts for one object.
@@ -108,10 +111,10 @@ func (u User) Strokes(on, off int, length float64) (object, background [][]r2.Ve
 			highest = 2*keep + 2
 		}
 		line := []r2.Vec{u.pick(depth.Pix, depth.W, keep, highest)}
-		heading, step := u.Between(0, 2*math.Pi), max(size/20, 2)
+		heading, step, wobble := u.Between(0, 2*math.Pi), max(size/20, 2), u.Between(0.02, 0.2)
 		for tries, left := 0, u.Between(0.4, 1.6)*length*size; left > 0 && tries < 30; tries++ {
 			// The turn widens until a step is found that keeps the distance.
-			turn := heading + u.Rand.NormFloat64()*0.15*float64(1+tries/2)
+			turn := heading + u.Rand.NormFloat64()*(wobble+0.15*float64(tries/2))
 			next := r2.Add(line[len(line)-1], r2.Vec{X: step * math.Cos(turn), Y: step * math.Sin(turn)})
 			p := frame.Nearest(next, u.bounds())
 			if d := depth.At(p.X, p.Y); d >= max(keep, float32(step/2)) && d <= highest && r2.Norm(r2.Sub(frame.Vec(p), next)) < 1 {
@@ -126,6 +129,36 @@ func (u User) Strokes(on, off int, length float64) (object, background [][]r2.Ve
 		}
 	}
 	return object, background
+}
+
+// Spines returns up to n lines that join far parts of the object along its middle, as people draw along limbs.
+func (u User) Spines(n int) (lines [][]r2.Vec) {
+	const candidates = 8
+	f := frame.Of(u.Truth.Bounds().Inset(-1), 10_000)
+	depth, cost := region.Above(f.CarrySet(u.Truth, frame.Full(u.bounds())), 0.5).Depth(), f.Grid()
+	deepest := slices.Max(depth.Pix)
+	for i, d := range depth.Pix {
+		if cost.Pix[i] = 1 / d; d < 1.5 {
+			cost.Pix[i] = float32(math.Inf(1))
+		}
+	}
+	for ; n > 0 && deepest >= 2; n-- {
+		from := u.pick(depth.Pix, f.W, 2, deepest)
+		field, err := fastmarch.Solve(context.Background(), fastmarch.Metric{Cost: cost}, []fastmarch.Source{{At: from}}, fastmarch.Options{FirstOrder: true})
+		if err != nil {
+			continue
+		}
+		to := from
+		for range candidates {
+			if p := u.pick(depth.Pix, f.W, 2, deepest); field.At(p) > field.At(to) && !math.IsInf(field.At(p), 1) {
+				to = p
+			}
+		}
+		if path, err := field.Geodesic(to); err == nil {
+			lines = append(lines, xslices.Map(path, f.ToPicture))
+		}
+	}
+	return lines
 }
 
 // IoU returns the overlap of found with the truth.

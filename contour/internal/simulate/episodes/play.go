@@ -29,6 +29,11 @@ func play(u simulate.User, predict model.Predictor) {
 		inside = inside.Touching(object)
 	}
 	paste(found, inside, p.Rect, true)
+	if queries := prompt.CloseUps(p, hints); len(hints.Rough) > 0 || len(hints.Strokes) > 1 {
+		for _, k := range u.Rand.Perm(len(queries))[:len(queries)/2] {
+			_, _ = predict(queries[k])
+		}
+	}
 	if hints.Through, hints.Rough = nil, nil; u.Rand.Float64() < 0.1 {
 		hints = model.Hints{} // as for an outline that was read from a file
 	}
@@ -63,17 +68,17 @@ func onOneSide(truth region.Set, s marks.Stroke) bool {
 func firstHints(u simulate.User, bounds image.Rectangle) (hints model.Hints, clicks int) {
 	clicks = u.Rand.IntN(4)
 	switch kind := u.Rand.Float64(); {
-	case kind < 0.3:
+	case kind < 0.28:
 		at, _, _ := u.Click(region.New(bounds.Dx(), bounds.Dy()), care(u))
 		hints.Strokes, clicks = marks.Strokes{marks.Line([]r2.Vec{at}, true, bounds)}, 3+u.Rand.IntN(8)
-	case kind < 0.43:
+	case kind < 0.38:
 		hints.Box = u.Box(0, u.Between(0.02, 0.1))
-	case kind < 0.58:
+	case kind < 0.5:
 		hints.Box = u.Box(-0.06, u.Between(0.08, 0.3))
-	case kind < 0.7:
+	case kind < 0.64:
 		hints.Through = u.Boundary(4+u.Rand.IntN(9), u.Between(0, 1.2), u.Between(0, 0.8))
 		hints.Rough, clicks = []geom.Ring{{Points: hints.Through}}, clicks/2
-	case kind < 0.82:
+	case kind < 0.76:
 		hints.Rough, clicks = u.Rough(7+u.Rand.IntN(28), u.Between(0.01, 0.06)), clicks/2
 		if how := u.Rand.Float64(); how < 0.08 {
 			hints.Rough[0].Points = frame.Full(u.Box(0.03, 0.35)).Extent().Vertices()
@@ -87,9 +92,13 @@ func firstHints(u simulate.User, bounds image.Rectangle) (hints model.Hints, cli
 				return r2.Add(middle, r2.Scale(scale, r2.Sub(p, middle)))
 			})[0].Rings
 		}
-	case kind < 0.94 || u.Truth.Count() < len(u.Truth.In)/25 && kind < 0.985: // a small object is seldom the main one
+	case kind < 0.95 || u.Truth.Count() < len(u.Truth.In)/25 && kind < 0.985: // a small object is seldom the main one
 		length := u.Between(0, 1.4)
 		object, background := u.Strokes(1+u.Rand.IntN(3), u.Rand.IntN(5), length*length)
+		if length > 0.7 && u.Rand.Float64() < 0.7 {
+			object = append(object[:len(object)/2], u.Spines(1+len(object)/2)...)
+		}
+		clicks /= 2
 		for k, line := range append(object, background...) {
 			hints.Strokes = append(hints.Strokes, marks.Line(line, k < len(object), bounds))
 		}

@@ -59,7 +59,7 @@ func readScenes(folder string) (scenes []*scene, err error) {
 	return scenes, nil
 }
 
-var kinds = [...]string{"box", "loose", "through", "outline", "strokes", "click"}
+var kinds = [...]string{"box", "loose", "through", "outline", "sparse", "dense", "click"}
 
 const clickKind = len(kinds) - 1
 
@@ -76,8 +76,12 @@ func hintsFor(u simulate.User, kind int, bounds image.Rectangle) (hints model.Hi
 		hints.Through = u.Boundary(8, 1, 0)
 	case "outline":
 		hints.Rough = u.Rough(20, 0.035)
-	case "strokes":
-		object, background := u.Strokes(2, 3, 0.8)
+	case "sparse", "dense":
+		object, background := u.Strokes(1, 3, 0.6)
+		if kinds[kind] == "dense" {
+			_, background = u.Strokes(0, 4, 1.2)
+			object = append(object, u.Spines(2)...)
+		}
 		for k, line := range append(object, background...) {
 			hints.Strokes = append(hints.Strokes, marks.Line(line, k < len(object), bounds))
 		}
