@@ -28,7 +28,7 @@ func Example() {
 	overlay, coco := filepath.Join(out, "coin.png"), filepath.Join(out, "coin.json")
 
 	ctx := context.Background()
-	box := r2.NewBox(18, 28, 72, 82)
+	box := r2.NewBox(186, 26, 244, 76)
 	found, err := pipeline.Run(ctx, pipeline.Request{Image: "sample:coins", Box: &box})
 	check(err)
 	found, err = found.WithCenters(ctx, pipeline.CenterOptions{})
@@ -41,7 +41,7 @@ func Example() {
 	check(err)
 	fmt.Println(saved)
 	// Output:
-	// the median is at 44,54
+	// the median is at 215,51
 	// [- coin.json - coin.png]
 }
 
