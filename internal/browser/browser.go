@@ -185,6 +185,8 @@ func (t *Tab) Middle(selector string) r2.Vec {
 
 // At returns the place in the window of a point of the picture.
 func (t *Tab) At(x, y float64) r2.Vec {
+	// After a change of layout, the view is fitted again at the end of the next frame.
+	Eval[bool](t, `await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 0, true)))`)
 	return Eval[r2.Vec](t, fmt.Sprintf(`[editor.stage.toScreen([%g, %g])].map(([x, y]) => {
 		const r = editor.stage.canvas.getBoundingClientRect();
 		return {X: r.x + x, Y: r.y + y};
@@ -261,6 +263,7 @@ func (t *Tab) Download(selector, folder string) string {
 		Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: folder,
 	})
 	t.check(err)
+	time.Sleep(time.Second / 9) // Chromium drops all but ten downloads in a second
 	t.Click(selector)
 	var name string
 	t.until("the download of "+selector, func() bool {
