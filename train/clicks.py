@@ -19,6 +19,7 @@ from torch.nn import functional
 from episodes import PLANES, Episodes
 from muon import Muon
 from network import Network
+from precision import FASTEST
 from scenes import Scenes
 
 CORRECTION_PLANE = 7
@@ -58,7 +59,7 @@ def loss_of(odds: torch.Tensor, targets: torch.Tensor, correction: torch.Tensor)
 
 
 def as_batch(inputs: NDArray[np.int16]) -> torch.Tensor:
-    return torch.from_numpy(inputs).view(torch.bfloat16).permute(0, 3, 1, 2)
+    return torch.from_numpy(inputs).view(torch.bfloat16).to(FASTEST).permute(0, 3, 1, 2)
 
 
 def export(net: Network, folder: pathlib.Path) -> None:

@@ -5,13 +5,15 @@ Short runs on a processor gain much from it. Biases, norms and the output layer 
 import torch
 from torch import nn
 
+from precision import FASTEST
+
 MOMENTUM, WEIGHT_DECAY = 0.93, 0.05
 State = tuple[list[torch.Tensor], dict[str, object]]
 
 
 def orthogonal(matrix: torch.Tensor) -> torch.Tensor:
     """Takes each singular value to about 1, by a quintic Newton-Schulz iteration."""
-    x = (matrix / (matrix.norm() + 1e-12)).bfloat16()
+    x = (matrix / (matrix.norm() + 1e-12)).to(FASTEST)
     for _ in range(5):
         gram = x @ x.T
         x = 3.4445 * x + (-4.775 * gram + 2.0315 * gram @ gram) @ x

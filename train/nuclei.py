@@ -20,6 +20,7 @@ from torch.nn import functional
 import drawn_fields
 from drawn_fields import Image, Labels, log_uniform
 from network import Network, fit
+from precision import FASTEST
 
 STEPS = 44000
 BATCH = 12
@@ -167,7 +168,7 @@ def main() -> None:
             inputs.append(features(relit(rng, image, inverted[kind]).astype(np.float32)))
             wanted.append(targets(labels, field.diameters * scale))
         batch, want = (torch.from_numpy(np.stack(a)).permute(0, 3, 1, 2) for a in (inputs, wanted))
-        return loss_of(net(batch.bfloat16()).float().contiguous(), want.contiguous())
+        return loss_of(net(batch.to(FASTEST)).float().contiguous(), want.contiguous())
 
     if fit(net, loss_at, STEPS, RATE, args.checkpoint):
         net.export(PACKAGE / "nuclei.weights")
