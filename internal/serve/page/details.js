@@ -5,7 +5,7 @@ import { button, byId, element, find, input, onClick, select, showError, whileBu
 import { centerMarks, drawCenter } from "./draw.js";
 import { sharedOrigin } from "./result.js";
 import { activeItem, isPath } from "./state.js";
-import { coalesced } from "./tasks.js";
+import { afterFrame, coalesced } from "./tasks.js";
 
 /** @import { CenterMark } from "./draw.js" */
 /** @import { Editor } from "./editor.js" */
@@ -102,6 +102,7 @@ export class Details {
   }
 
   #describe = coalesced(async () => {
+    await afterFrame();
     const request = this.#request;
     if (!request) return;
     const { picture, question, body } = request;

@@ -1,4 +1,13 @@
-// Two ways to keep requests from piling up.
+// Ways to keep requests from piling up, and from delaying what the user waits for.
+
+// In milliseconds. A tab that is out of sight gets no frames.
+const longestFrame = 100;
+
+/** @returns {Promise<void>} settles once the next frame is drawn */
+export const afterFrame = () => new Promise((resolve) => {
+  requestAnimationFrame(() => setTimeout(resolve));
+  setTimeout(resolve, document.hidden ? 0 : longestFrame);
+});
 
 /** Newest lets one job run: starting another aborts it, and the server stops with it. */
 export class Newest {

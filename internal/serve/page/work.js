@@ -8,7 +8,7 @@ import { History } from "./history.js";
 import { resultOf, stateOf } from "./result.js";
 import { Solver } from "./solver.js";
 import { emptyState, sameContent } from "./state.js";
-import { coalesced } from "./tasks.js";
+import { afterFrame, coalesced } from "./tasks.js";
 
 /** @import { Method, Picture, Settings, State } from "./types.js" */
 
@@ -160,6 +160,7 @@ export class Work {
       }
       if (!this.#folder) this.failure = "";
       this.#changed(this);
+      await afterFrame();
       await this.save();
     });
     this.#changed(this);
