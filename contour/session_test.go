@@ -139,7 +139,7 @@ func TestAStemIsKeptOrAddedWhole(t *testing.T) {
 	}{"same colour": {brick, []Mark{on(150, 50)}}, "other colour": {moss, []Mark{on(150, 50), on(168, 140)}}} {
 		t.Run(name, func(t *testing.T) {
 			result := segmented(t, paint(320, 240, ground, 0.015, layer{stem, c.colour}, layer{head, brick}), Prompt{Marks: c.marks}, Options{})
-			wantIoU(t, result, 1, union(head, stem), 0.93)
+			wantIoU(t, result, 1, union(head, stem), 0.98)
 		})
 	}
 }

@@ -49,8 +49,11 @@ func (o *Outliner) locator(ctx context.Context) Locator {
 			o.OnFronts(q.Frame(), in.ToObject, in.ToBackground)
 		}
 		p := in.Predict(q.Frame())
-		if q.Correction.Empty() && len(q.Rough) == 0 {
-			addThinParts(p.Object, in.Colour())
+		switch inside := region.Above(p.Object, 0); {
+		case q.Correction.Empty() && len(q.Rough) == 0:
+			addThinParts(p.Object, in.Colour(), inside)
+		case q.Correction.Object:
+			addThinParts(p.Object, in.Colour(), Change(p.Fill(q.Previous[0]), inside, q.Correction.On(p.Frame), true))
 		}
 		return p, ctx.Err()
 	}

@@ -24,10 +24,10 @@ const (
 	thinOdds = 8
 )
 
-// addThinParts raises the odds on the thin parts that leave the object and have its colour.
-func addThinParts(odds *raster.Grid, colour []*raster.Grid) {
+// addThinParts raises the odds on the thin parts that leave the object and have the colour of its part.
+func addThinParts(odds *raster.Grid, colour []*raster.Grid, part region.Set) {
 	inside := region.Above(odds, 0)
-	share := colourShares(inside, colour)
+	share := colourShares(part, inside, colour)
 	if share == nil {
 		return
 	}
@@ -54,13 +54,13 @@ func addThinParts(odds *raster.Grid, colour []*raster.Grid) {
 	}
 }
 
-// colourShares returns how much of each pixel's colour is the object's and not
-// the ground's, or nil unless both are plain.
-func colourShares(inside region.Set, colour []*raster.Grid) *raster.Grid {
-	if n := inside.Count(); n == 0 || n == len(inside.In) {
+// colourShares returns how much of each pixel's colour is the part's and not
+// that of the ground round inside, or nil unless both are plain.
+func colourShares(part, inside region.Set, colour []*raster.Grid) *raster.Grid {
+	if part.Count() == 0 || inside.Count() == len(inside.In) {
 		return nil
 	}
-	in, out := func(i int) bool { return inside.In[i] }, func(i int) bool { return !inside.In[i] }
+	in, out := func(i int) bool { return part.In[i] }, func(i int) bool { return !inside.In[i] }
 	share, stray := raster.NewGrid(inside.W, inside.H), make([]float32, len(inside.In))
 	var contrast float32
 	fromGround := make([]float32, len(inside.In))
@@ -78,7 +78,7 @@ func colourShares(inside region.Set, colour []*raster.Grid) *raster.Grid {
 	for i, along := range share.Pix {
 		along /= contrast
 		aside := max(fromGround[i]/contrast-along*along, 0)
-		if stray[i] = fromGround[i] / contrast; inside.In[i] {
+		if stray[i] = fromGround[i] / contrast; part.In[i] {
 			stray[i] = aside + (along-1)*(along-1)
 		}
 		share.Pix[i] = min(along, 2-along) - 2*plane.Sqrt(aside)
