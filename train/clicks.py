@@ -1,6 +1,6 @@
 """Trains the click model, contour/internal/model/clicks.weights.
 
-    clicks.py DATA --checkpoint FILE [--start WEIGHTS] [--steps N] [--minutes M]
+    clicks.py DATA --checkpoint FILE [--start WEIGHTS] [--steps N] [--rate R] [--minutes M]
 
 Run it from the project's root, again and again until it says "done". Simulated users correct the network's own
 answers, through contour/internal/simulate/episodes, so it learns from the mistakes that it makes.
@@ -23,7 +23,7 @@ from precision import FASTEST
 from scenes import Scenes
 
 CORRECTION_PLANE = 7
-RATE, WARM_UP, DECAY_SHARE = 0.004, 60, 0.6
+WARM_UP, DECAY_SHARE = 60, 0.6
 PACKAGE = pathlib.Path("contour/internal/model")
 
 
@@ -74,6 +74,7 @@ def main() -> None:
     parser.add_argument("--checkpoint", type=pathlib.Path, required=True)
     parser.add_argument("--start", type=pathlib.Path, help="a weights file to go on from, with other users")
     parser.add_argument("--steps", type=int, default=19000)
+    parser.add_argument("--rate", type=float, default=0.004, help="the highest learning rate")
     parser.add_argument("--minutes", type=float, default=20, help="stop at the first checkpoint after this long")
     parser.add_argument("--out", type=pathlib.Path, default=PACKAGE, help="the folder for the weights")
     parser.add_argument("--episodes", default="go run ./contour/internal/simulate/episodes", help="the simulator's command")
@@ -90,7 +91,7 @@ def main() -> None:
             part.load_state_dict(state)
     episodes = Episodes(args.episodes.split(), Scenes(args.data), step + bool(args.start))
     if args.start and step == 0:
-        net.load(args.start, as_batch(episodes.waiting()).float())
+        net.load(net.read(args.start), as_batch(episodes.waiting()).float())
         mean.load_state_dict(net.state_dict())
     start, overlaps = time.monotonic(), []
     while step < args.steps:
@@ -101,7 +102,7 @@ def main() -> None:
         episodes.answer(odds.detach()[:, 0].numpy())
         net.zero_grad(set_to_none=True)
         loss.backward()
-        optimiser.step(RATE * min(1, (step + 1) / WARM_UP, (1 - step / args.steps) / DECAY_SHARE + 0.02))
+        optimiser.step(args.rate * min(1, (step + 1) / WARM_UP, (1 - step / args.steps) / DECAY_SHARE + 0.02))
         step += 1
         overlaps.append(float(overlap))
         if step % 5 == 0:

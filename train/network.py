@@ -24,6 +24,8 @@ from torch.nn import functional
 
 # Normalisation makes the weights' size arbitrary, but it sets how far a step turns them. This is about where training leaves it.
 TRAINED_RMS = 0.08
+# Each convolution's weights and biases, as a file has them.
+Stored = dict[str, tuple[torch.Tensor, torch.Tensor]]
 
 
 class Op(enum.IntEnum):
@@ -137,8 +139,8 @@ class Network(nn.Module):
                           bias.numpy().astype("<f4").tobytes()]
         path.write_bytes(b"".join(parts))
 
-    def load(self, path: pathlib.Path, batch: torch.Tensor) -> None:
-        """Reads a weights file of this graph, to train it further. The batch's statistics unfold the normalisation."""
+    def read(self, path: pathlib.Path) -> Stored:
+        """Reads a weights file of this graph."""
         data, at, stored = path.read_bytes(), 8, {}
         for number, layer in enumerate(self.layers, 1):
             at += 12
@@ -150,7 +152,10 @@ class Network(nn.Module):
                 stored[str(number)] = torch.tensor(kernel).float().permute(3, 2, 0, 1), torch.tensor(offsets)
         if at != len(data):
             raise ValueError(f"{path} holds another network")
+        return stored
 
+    def load(self, stored: Stored, batch: torch.Tensor) -> None:
+        """Takes on weights that were read. The batch's statistics unfold the normalisation."""
         def convolve(name: str, x: torch.Tensor) -> torch.Tensor:
             conv, (weight, bias) = self.convs[name], stored[name]
             x = functional.conv2d(x, weight, bias, conv.stride, conv.padding, conv.dilation)

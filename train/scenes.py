@@ -13,6 +13,8 @@ from drawn_scenes import Bytes, Floats, drawn_scene, log_uniform, over
 # The share of each kind of scene.
 SHARES = {"objects": 0.43, "regions": 0.28, "pasted": 0.08, "drawn": 0.18, "nuclei": 0.03}
 LONG_SIDE = 400
+# The share of photographed objects that are given a shadow.
+SHADOWED = 0.22
 
 
 @dataclasses.dataclass
@@ -88,6 +90,8 @@ class Scenes:
                 scene = self.pasted(rng) if kind == "pasted" else warped(rng, self.real(rng, kind))
             scene.truth = (scene.truth > 127).astype(np.uint8)
             if 40 < cv2.countNonZero(scene.truth) < 0.9 * scene.truth.size:
+                if kind not in ("drawn", "nuclei") and rng.random() < SHADOWED:
+                    scene.picture = shadowed(rng, scene)
                 scene.picture = recoloured(rng, scene.picture, 0.35 if kind == "drawn" else 0.08)
                 return scene
 
@@ -112,6 +116,18 @@ def warped(rng: np.random.Generator, scene: Scene) -> Scene:
         return np.asarray(cv2.warpAffine(pixels, matrix, size.tolist(), flags=how, borderMode=cv2.BORDER_REPLICATE))
     regions = None if scene.regions is None else warp(scene.regions, cv2.INTER_NEAREST)
     return Scene(warp(scene.picture, cv2.INTER_LINEAR), warp(scene.truth, cv2.INTER_LINEAR), regions)
+
+
+def shadowed(rng: np.random.Generator, scene: Scene) -> Bytes:
+    """Darkens the ground under a shifted, sheared and blurred copy of the object, mostly below it."""
+    x, y, w, h = cv2.boundingRect(scene.truth)
+    size, middle = np.sqrt(cv2.countNonZero(scene.truth)), np.array([x + w / 2, y + h / 2])
+    angle, linear = rng.normal(np.pi / 2, 1), np.eye(2) + rng.normal(0, 0.07, (2, 2))
+    shift = size * log_uniform(rng, 0.04, 0.3) * np.array([np.cos(angle), np.sin(angle)])
+    cast = cv2.warpAffine(scene.truth.astype(np.float32), np.c_[linear, middle + shift - linear @ middle], scene.truth.shape[::-1])
+    cast = cv2.GaussianBlur(cast, (0, 0), 0.5 + size * log_uniform(rng, 0.004, 0.05))
+    ground = 1 - cv2.GaussianBlur(scene.truth.astype(np.float32), (0, 0), 0.6)
+    return np.asarray(scene.picture * (1 - rng.uniform(0.35, 0.92) * cast * ground)[..., None], np.uint8)
 
 
 def recoloured(rng: np.random.Generator, picture: Bytes, grey: float) -> Bytes:

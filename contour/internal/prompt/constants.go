@@ -21,9 +21,9 @@ type Constants struct {
 var Fitted = Constants{
 	Windows: Windows{Margin: 0.14, Zoom: 11, CloseUp: 0.8},
 	Refine: refine.Constants{
-		Pixels: 50_000, Colour: 0.3, Boundary: 3,
+		Pixels: 50_000, Colour: 0.3, Boundary: 2,
 		Band: 1.8, Prior: 1.3, SharpColour: 1, SharpBoundary: 4, SharpEdgeFall: 0.4,
 	},
 	Part: 0.04, Hole: 0.005, Lobe: 4,
-	Parts: 0.75, StrokeColour: 0.8, RoughPrior: 3, Even: 4, Geodesic: 15, Drift: 0.92,
+	Parts: 0.75, StrokeColour: 0.53, RoughPrior: 3, Even: 4, Geodesic: 15, Drift: 0.92,
 }
