@@ -51,9 +51,9 @@ func (o *Outliner) locator(ctx context.Context) Locator {
 		p := in.Predict(q.Frame())
 		switch inside := region.Above(p.Object, 0); {
 		case q.Correction.Empty() && len(q.Rough) == 0:
-			addThinParts(p.Object, in.Colour(), inside)
+			addThinParts(p.Object, in.Colour(), inside, inside)
 		case q.Correction.Object:
-			addThinParts(p.Object, in.Colour(), Change(p.Fill(q.Previous[0]), inside, q.Correction.On(p.Frame), true))
+			addThinParts(p.Object, in.Colour(), inside, Change(p.Fill(q.Previous[0]), inside, q.Correction.On(p.Frame), true))
 		}
 		return p, ctx.Err()
 	}

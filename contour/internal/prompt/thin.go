@@ -24,10 +24,9 @@ const (
 	thinOdds = 8
 )
 
-// addThinParts raises the odds on the thin parts that leave the object and have the colour of its part.
-func addThinParts(odds *raster.Grid, colour []*raster.Grid, part region.Set) {
-	inside := region.Above(odds, 0)
-	share := colourShares(part, inside, colour)
+// addThinParts raises the odds on the thin parts that leave inside and have the colour of its part.
+func addThinParts(odds *raster.Grid, colour []*raster.Grid, inside, part region.Set) {
+	share := colourShares(inside, part, colour)
 	if share == nil {
 		return
 	}
@@ -56,7 +55,7 @@ func addThinParts(odds *raster.Grid, colour []*raster.Grid, part region.Set) {
 
 // colourShares returns how much of each pixel's colour is the part's and not
 // that of the ground round inside, or nil unless both are plain.
-func colourShares(part, inside region.Set, colour []*raster.Grid) *raster.Grid {
+func colourShares(inside, part region.Set, colour []*raster.Grid) *raster.Grid {
 	if part.Count() == 0 || inside.Count() == len(inside.In) {
 		return nil
 	}
